@@ -1,0 +1,151 @@
+"""F-curve keys as arrays, and the arithmetic that keeps their shape."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .arrays import Bools, Floats
+
+# Blender's own numbers.
+LINEAR, BEZIER, ELASTIC = 1, 2, 7
+FREE = 0
+
+# A key's other properties: their array type, and the value that a new key gets.
+DETAILS: dict[str, tuple[type, float]] = {
+    "interpolation": (np.int32, BEZIER),
+    "handle_left_type": (np.int32, FREE),
+    "handle_right_type": (np.int32, FREE),
+    "easing": (np.int32, 0),
+    "back": (np.float32, 1.70158),
+    "amplitude": (np.float32, 0.8),
+    "period": (np.float32, 4.1),
+    "type": (np.int32, 0),
+    "select_control_point": (np.bool_, True),
+    "select_left_handle": (np.bool_, True),
+    "select_right_handle": (np.bool_, True),
+}
+_HANDLE_TYPES = ("handle_left_type", "handle_right_type")
+
+
+class Cycles(NamedTuple):
+    """The settings of a Cycles modifier."""
+
+    mode_before: str
+    mode_after: str
+    cycles_before: int = 0
+    cycles_after: int = 0
+
+
+@dataclass(frozen=True)
+class Keys:
+    """One curve."""
+
+    points: Floats  # (3, keys, 2): the keys, their left handles, their right; frame and value
+    details: dict[str, NDArray[Any]]  # (keys,) each; any that are missing take their default
+    linear_ends: bool = False
+    cycles: Cycles | None = None
+    modified: bool = False  # It has other modifiers, which only stay right on their own curve.
+
+    @classmethod
+    def smooth(cls, points: Floats) -> Keys:
+        """Bézier keys whose handles stay as given."""
+        return cls(points, dict.fromkeys(_HANDLE_TYPES, np.zeros(points.shape[1], np.int32)))
+
+    @classmethod
+    def straight(cls, times: Floats, values: Floats) -> Keys:
+        """Keys joined by straight lines."""
+        slopes = np.diff(values) / np.diff(times)
+        keys = cls.smooth(bezier_points(times, values, slopes, slopes))
+        return replace(
+            keys, details=keys.details | {"interpolation": np.full(len(times), LINEAR, np.int32)}
+        )
+
+    @property
+    def times(self) -> Floats:
+        """The frame of each key."""
+        return self.points[0, :, 0]
+
+    @property
+    def values(self) -> Floats:
+        """The value of each key."""
+        return self.points[0, :, 1]
+
+    def detail(self, name: str) -> NDArray[Any]:
+        """One of DETAILS."""
+        dtype, default = DETAILS[name]
+        return (
+            self.details[name] if name in self.details else np.full(len(self.times), default, dtype)
+        )
+
+    def is_flat(self) -> bool:
+        """Whether the curve has one value at all times."""
+        return not self.modified and bool((self.points[..., 1] == self.values[0]).all())
+
+    def has_automatic_handles(self) -> bool:
+        """Whether Blender would recalculate any handle after an edit."""
+        return any(self.detail(name).any() for name in _HANDLE_TYPES)
+
+    def frozen(self) -> Keys:
+        """The same curve, with handles that stay where they are."""
+        return replace(self, details=self.details | Keys.smooth(self.points).details)
+
+    def where(self, mask: Bools) -> Keys:
+        """Some of the keys."""
+        details = {name: values[mask] for name, values in self.details.items()}
+        return replace(self, points=self.points[:, mask], details=details)
+
+    def followed_by(self, later: Keys) -> Keys:
+        """These keys, then those."""
+        details = {
+            name: np.concatenate([self.detail(name), later.detail(name)]) for name in DETAILS
+        }
+        return Keys(np.concatenate([self.points, later.points], axis=1), details)
+
+    def in_step_with(self, other: Keys) -> bool:
+        """Whether both interpolate alike, so that a sum of their keys is the sum of the curves."""
+        if not np.array_equal(self.times, other.times) or self.modified or other.modified:
+            return False
+        kinds = self.detail("interpolation")
+        curved, eased = kinds[:-1] == BEZIER, kinds[:-1] > BEZIER
+        gap = np.abs(self.points[..., 0] - other.points[..., 0]) > 1e-6 * (1 + np.abs(self.times))
+        return (
+            (self.linear_ends, self.cycles) == (other.linear_ends, other.cycles)
+            and np.array_equal(kinds[:-1], other.detail("interpolation")[:-1])
+            and not (kinds[:-1] == ELASTIC).any()
+            and not (curved & (gap[2, :-1] | gap[1, 1:])).any()
+            and all(
+                (self.detail(n) == other.detail(n))[:-1][eased].all() for n in ("easing", "back")
+            )
+        )
+
+
+def weighted_sum(curves: Sequence[Keys], weights: Sequence[float], offset: float) -> Keys:
+    """Σ weight · curve + offset, for curves that are in step. The first lends all else."""
+    points = np.array(curves[0].points)
+    points[..., 1] = offset + sum(
+        w * keys.points[..., 1] for keys, w in zip(curves, weights, strict=True)
+    )
+    return replace(curves[0], points=points)
+
+
+def bezier_points(times: Floats, values: Floats, leaving: Floats, arriving: Floats) -> Floats:
+    """(..., 3, keys, 2) through `values` (..., keys), with each segment's slopes (..., keys − 1).
+
+    Handles at a third of the way make each segment a cubic in time. The outer two are level.
+    """
+    thirds = np.diff(times) / 3
+    outer = thirds[[0, -1]] if len(thirds) else np.ones(2)
+    # Blender stores frames in float32: find each handle's height from the frame it will really get.
+    left = (times - np.concatenate([outer[:1], thirds])).astype(np.float32)
+    right = (times + np.concatenate([thirds, outer[1:]])).astype(np.float32)
+    points = np.empty((*values.shape[:-1], 3, len(times), 2))
+    points[..., 0] = np.stack([times, left, right])
+    points[..., 1] = values[..., None, :]
+    points[..., 1, 1:, 1] += arriving * (left - times)[1:]
+    points[..., 2, :-1, 1] += leaving * (right - times)[:-1]
+    return points

@@ -1,0 +1,122 @@
+"""What decides a world matrix: world = space · pose. Arrays are (frames, rows, ...)."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from . import channels
+from .arrays import Floats, Ints, take
+from .matrices import affine, times
+
+LOCATION = slice(0, 3)
+ROTATION = slice(3, 7)
+
+
+@dataclass(frozen=True)
+class Pose:
+    """The transform channels of several objects or bones. A turn changes only `values`."""
+
+    modes: Ints  # (rows,)
+    values: Floats  # (frames, rows, 7): LOCATION, then ROTATION as `channels` lays it out
+    scale: Floats  # (frames, rows, 3), delta scale included
+    delta_location: Floats  # (frames, rows or 1, 3)
+    delta_rotation: Floats  # (frames, rows or 1, 3, 3)
+
+    @classmethod
+    def stack(cls, frames: Sequence[Pose]) -> Pose:
+        """Join poses of one frame each."""
+        return cls(
+            frames[0].modes,
+            stack_frames([pose.values for pose in frames]),
+            stack_frames([pose.scale for pose in frames]),
+            stack_frames([pose.delta_location for pose in frames]),
+            stack_frames([pose.delta_rotation for pose in frames]),
+        )
+
+    def take(self, rows: Ints) -> Pose:
+        """The pose of some rows."""
+        arrays = (self.values, self.scale, self.delta_location, self.delta_rotation)
+        return Pose(self.modes[rows], *(take(array, rows) for array in arrays))
+
+    def with_values(self, values: Floats) -> Pose:
+        """The same pose with another location and rotation."""
+        return replace(self, values=values)
+
+    def rotation(self) -> Floats:
+        """(frames, rows, 3, 3) of the rotation channels alone."""
+        return channels.to_matrix(self.modes, self.values[..., ROTATION])
+
+    def origin(self) -> Floats:
+        """(frames, rows, 3): the location with its delta."""
+        return self.values[..., LOCATION] + self.delta_location
+
+    def matrix(self) -> Floats:
+        """(frames, rows, 4, 4): what Blender calls `matrix_basis`."""
+        linear = self.delta_rotation @ self.rotation() * self.scale[..., None, :]
+        return affine(linear, self.origin())
+
+    def channel_axis(self, axis: Floats) -> Floats:
+        """An axis in the pose's space, as the rotation channels see it from under their delta."""
+        return times(self.delta_rotation.swapaxes(-1, -2), axis)
+
+
+@dataclass(frozen=True)
+class Space:
+    """World from local, for the channels of several rows.
+
+    A bone can inherit location and rotation differently, so each has its own map.
+    """
+
+    frame: Floats  # (frames, rows or 1, 4, 4): where the location lives
+    axes: Floats  # (frames, rows or 1, 3, 3): where the rotation lives
+
+    @classmethod
+    def of(cls, frame: Floats) -> Space:
+        """A space in which location and rotation live together."""
+        return cls(frame, frame[..., :3, :3])
+
+    def take(self, rows: Ints) -> Space:
+        """The spaces of some rows."""
+        return Space(take(self.frame, rows), take(self.axes, rows))
+
+    def moved(self, motion: Floats) -> Space:
+        """The spaces after a 4x4 motion in the world."""
+        return Space(motion @ self.frame, motion[..., :3, :3] @ self.axes)
+
+    def world(self, pose: Pose) -> Floats:
+        """The world matrices of a pose that no constraint alters."""
+        origin = times(self.frame[..., :3, :3], pose.origin()) + self.frame[..., :3, 3]
+        return affine(self.axes @ pose.matrix()[..., :3, :3], origin)
+
+
+@dataclass(frozen=True)
+class Spaces:
+    """The spaces of all rows. Those that live in the world share entry 0, the identity."""
+
+    entry: Ints  # (rows,)
+    known: Space  # (frames, entries, ...)
+    reach: Floats  # (frames, entries): the largest number that went into each, for its rounding
+
+    @classmethod
+    def stack(cls, frames: Sequence[Spaces]) -> Spaces:
+        """Join spaces of one frame each."""
+        known = Space(
+            stack_frames([spaces.known.frame for spaces in frames]),
+            stack_frames([spaces.known.axes for spaces in frames]),
+        )
+        return cls(frames[0].entry, known, stack_frames([spaces.reach for spaces in frames]))
+
+    def take(self, rows: Ints) -> Space:
+        """The spaces of some rows."""
+        entries = self.entry[rows]
+        entries = entries if entries.any() else entries[:1]
+        return Space(self.known.frame[:, entries], self.known.axes[:, entries])
+
+
+def stack_frames(frames: Sequence[Floats]) -> Floats:
+    """Join (1, rows or 1, ...) arrays along their first axis."""
+    shape = max((frame.shape for frame in frames), key=lambda shape: shape[1])
+    return np.concatenate([np.broadcast_to(frame, shape) for frame in frames])

@@ -1,0 +1,109 @@
+"""The one rule: a turn M in the world is the step S′⁻¹ · M · S on channels that live in S.
+
+S is the space before anything moved, and S′ the same space afterwards.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from . import channels, rotations
+from .arrays import Bools, Floats, Ints, take
+from .goal import TOLERANCE, Goal
+from .matrices import (
+    determinant,
+    distortion,
+    dot,
+    invert,
+    invert_linear,
+    largest,
+    times,
+    transform,
+)
+from .pose import LOCATION, ROTATION, Pose, Space
+
+# A change this small is float32 noise in the space, and leaves room for more within TOLERANCE.
+NOISE = 0.4 * TOLERANCE
+
+
+@dataclass(frozen=True)
+class Step:
+    """A change to the channels of several rows. Arrays are (frames, rows or 1, ...)."""
+
+    location_map: Floats  # 4x4, from the old location channels to the new
+    axis: Floats  # of the turn of the rotation channels
+    angle: Floats
+
+    def take(self, rows: Ints) -> Step:
+        """The step of some rows."""
+        return Step(*(take(array, rows) for array in (self.location_map, self.axis, self.angle)))
+
+    def applied(self, modes: Ints, values: Floats, spare: Bools | None = None) -> Floats:
+        """The channels (frames, rows, 7) after this step."""
+        rotation = channels.turned(modes, values[..., ROTATION], self.axis, self.angle, spare)
+        location = transform(self.location_map, values[..., LOCATION])
+        return np.concatenate([location, rotation], axis=-1)
+
+
+def find_step(
+    goal: Goal, pose: Pose, old: Space, new: Space, carried: Bools
+) -> tuple[Step, Floats, Bools]:
+    """Return the step, the shear (rows,) that channels cannot hold, and which spaces collapsed.
+
+    Rows that a leader has `carried` take the shortest way, since it took the whole turns for them.
+    """
+    count = len(pose.modes)
+    local_from_world, collapsed = invert(new.frame)
+    inverse_axes, flat = invert_linear(new.axes)
+
+    location_map = local_from_world @ goal.matrices @ old.frame
+    if pose.delta_location.any():
+        offset = transform(location_map, pose.delta_location) - pose.delta_location
+        location_map = np.array(np.broadcast_to(location_map, (*offset.shape[:2], 4, 4)))
+        location_map[..., :3, 3] = offset
+
+    # If the space stood still, the step is the turn itself seen from there, whole turns included.
+    # A mirrored space reverses the right-hand rule.
+    linear = inverse_axes @ goal.rotations @ old.axes
+    axis = times(inverse_axes, np.array(goal.turn.axis))
+    axis = axis * (np.sign(determinant(inverse_axes)) / np.sqrt(dot(axis, axis)))[..., None]
+    angle = goal.angles
+    error = largest(rotations.matrix_from_axis_angle(axis, angle) - linear, 2).max(axis=0)
+    other = ~(error <= NOISE)
+    other = other | carried if carried.any() else other
+    shear = np.zeros(1)
+    if other.any():
+        shear = distortion(linear).max(axis=0)
+        short_axis, short_angle = rotations.axis_angle_from_matrix(linear)
+        axis = np.where(other[:, None], short_axis, axis)
+        angle = np.where(other, np.where(short_angle < NOISE, 0.0, short_angle), angle)
+
+    return (
+        Step(location_map, pose.channel_axis(axis), angle),
+        np.broadcast_to(shear, count),
+        np.broadcast_to((collapsed | flat).any(axis=0), count),
+    )
+
+
+def nudged(pose: Pose, space: Space, worlds: Floats, targets: Floats) -> Floats:
+    """Channels that would close the gap to `targets` if constraints only added to them."""
+    gap = targets[..., :3, 3] - worlds[..., :3, 3]
+    location = pose.values[..., LOCATION] + times(invert_linear(space.frame[..., :3, :3])[0], gap)
+    own = pose.rotation() * pose.scale[..., None, :]
+    linear = own @ invert_linear(worlds[..., :3, :3])[0] @ targets[..., :3, :3]
+    linear = linear @ invert_linear(own)[0]
+    axis, angle = rotations.axis_angle_from_matrix(linear)
+    angle = np.where((distortion(linear) < TOLERANCE) & (angle > NOISE), angle, 0.0)
+    rotation = channels.turned(pose.modes, pose.values[..., ROTATION], axis, angle)
+    return np.concatenate([location, rotation], axis=-1)
+
+
+def alike(modes: Ints, one: Floats, other: Floats, space: Space, size: Floats) -> Bools:
+    """Which rows of two sets of channels (frames, rows, 7) differ by no more than noise."""
+    shift = times(space.frame[..., :3, :3], one[..., LOCATION] - other[..., LOCATION])
+    first, second = one[..., ROTATION], other[..., ROTATION]
+    twist = largest(channels.to_matrix(modes, first) - channels.to_matrix(modes, second), 2)
+    rounding = 2.4e-7 * np.maximum(largest(first), largest(second))
+    return np.asarray(((largest(shift) <= NOISE * size) & (twist <= NOISE + rounding)).all(axis=0))

@@ -1,0 +1,190 @@
+"""A rotation about a point: M = T(P) · R · T(−P) = [R | P − R·P]."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from . import rotations as _rotations
+from .arrays import Floats, direction, is_float32, numbers, unit
+from .matrices import affine, determinant, distortion, invert_linear, times
+from .rotations import EULER_ORDERS, QUARTER
+
+Vector3 = tuple[float, float, float]
+
+# What a product of a few float32 matrices may differ by from a true rotation.
+_ROUNDING = 1e-5
+
+
+def about_point(rotations: Any, pivots: Any) -> Floats:
+    """Return [R | P − R·P]: (..., 3, 3) rotations and (..., 3) pivots broadcast to (..., 4, 4)."""
+    linear = numbers(rotations, "rotations", (3, 3), batched=True)
+    points = numbers(pivots, "pivots", (3,), batched=True)
+    try:
+        np.broadcast_shapes(linear.shape[:-2], points.shape[:-1])
+    except ValueError:
+        raise ValueError(
+            "rotations and pivots: expected shapes that broadcast, "
+            f"got {linear.shape} and {points.shape}"
+        ) from None
+    return affine(linear, points - times(linear, points))
+
+
+@dataclass(frozen=True, init=False)
+class Turn:
+    """A rotation by `angle` radians about the line through `pivot` along `axis`.
+
+    `slide` is travel along the axis, which makes the turn a screw. The right-hand rule gives the
+    direction, and the angle is never wrapped: 4π is two turns.
+    """
+
+    pivot: Vector3
+    axis: Vector3
+    angle: float
+    slide: float
+
+    def __init__(self, pivot: Any, axis: Any, angle: float, slide: float = 0.0) -> None:
+        assign = object.__setattr__
+        assign(self, "pivot", tuple(numbers(pivot, "pivot", (3,)).tolist()))
+        assign(self, "axis", tuple(direction(axis, "axis").tolist()))
+        assign(self, "angle", _squared_angle(float(numbers(angle, "angle", ()))))
+        assign(self, "slide", float(numbers(slide, "slide", ())))
+
+    @classmethod
+    def from_matrix(cls, pivot: Any, r0: Any) -> Turn:
+        """The turn with the 3x3 rotation `r0`. Scale, shear and mirroring are refused."""
+        linear = numbers(r0, "r0", (3, 3))
+        return cls(pivot, *_axis_angle(linear, "r0", is_float32(linear)))
+
+    @classmethod
+    def from_euler(cls, pivot: Any, angles: Any, order: str | None = None) -> Turn:
+        """The turn with `angles` about x, y and z, in the order "XYZ" or a given Euler's own."""
+        order = getattr(angles, "order", "XYZ") if order is None else order
+        if not isinstance(order, str) or order.upper() not in EULER_ORDERS:
+            raise ValueError(f"order: expected one of {', '.join(EULER_ORDERS)}, got {order!r}")
+        values = np.array([_squared_angle(a) for a in numbers(angles, "angles", (3,)).tolist()])
+        (used,) = np.nonzero(values)
+        if len(used) == 1:  # Only a single angle can keep its count of whole turns.
+            return cls(pivot, "XYZ"[used[0]], values[used[0]])
+        return cls(
+            pivot, *_axis_angle(_rotations.matrix_from_euler(values, order.upper()), "angles")
+        )
+
+    @classmethod
+    def from_quaternion(cls, pivot: Any, wxyz: Any) -> Turn:
+        """The shorter turn with the rotation of a quaternion of any non-zero length."""
+        axis, angle = _rotations.axis_angle_from_quaternion(unit(wxyz, "quaternion", 4))
+        return cls(
+            pivot, axis, _squared_result(angle, is_float32(numbers(wxyz, "quaternion", (4,))))
+        )
+
+    @classmethod
+    def aligning(cls, pivot: Any, start: Any, target: Any) -> Turn:
+        """The shortest turn from one direction to another."""
+        a, b = direction(start, "start"), direction(target, "target")
+        cosine = float(a @ b)
+        # a × b, through the small vector b ∓ a, whose digits survive near 0° and 180°.
+        normal = np.cross(a, b - math.copysign(1.0, cosine) * a)
+        sine = float(np.linalg.norm(normal))
+        if sine > 1e-15:
+            return cls(pivot, normal, math.atan2(sine, cosine))
+        # Any axis across `a` will do: take the one nearest a coordinate axis, Z first.
+        across = np.eye(3)[2 - np.abs(a[::-1]).argmin()]
+        return cls(pivot, across - (across @ a) * a, 0.0 if cosine > 0 else math.pi)
+
+    @classmethod
+    def between(cls, before: Any, after: Any) -> Turn:
+        """The turn that takes one 4x4 pose to another.
+
+        Its pivot is the point of the axis nearest to `before`. A pure translation gives angle 0
+        and a slide.
+        """
+        first, second = _pose(before, "before"), _pose(after, "after")
+        coarse = is_float32(first) or is_float32(second)
+        linear = second[:3, :3] @ invert_linear(first[:3, :3])[0]
+        axis, angle = _axis_angle(linear, "the change from before to after", coarse)
+        origin, shift = first[:3, 3], second[:3, 3] - first[:3, 3]
+        if angle < (3e-7 if is_float32(first) and is_float32(second) else 1e-14):
+            distance = float(np.linalg.norm(shift))
+            return cls(origin, shift if distance else "Z", 0.0, distance)
+        slide = float(shift @ axis)
+        chord = shift - slide * axis
+        # The centre of a circle lies on the bisector of a chord, cot(angle / 2) half chords away.
+        centre = origin + (chord + np.cross(axis, chord) / math.tan(angle / 2)) / 2
+        return cls(centre, axis, angle, slide)
+
+    @property
+    def matrix(self) -> Floats:
+        """A new 4x4 float64 array, to multiply from the left: new world = matrix @ old world."""
+        return partial_matrices(self, np.array(1.0))
+
+    def inverse(self) -> Turn:
+        """The turn that undoes this one."""
+        return self.scaled(-1.0)
+
+    def scaled(self, factor: float) -> Turn:
+        """The turn with `factor` times the angle and the slide."""
+        factor = float(numbers(factor, "factor", ()))
+        return Turn(self.pivot, self.axis, self.angle * factor + 0.0, self.slide * factor + 0.0)
+
+    def apply(self, points: Any) -> Floats:
+        """Return the points (..., 3), turned."""
+        arms = numbers(points, "points", (3,), batched=True) - np.array(self.pivot)
+        centre = np.array(self.pivot) + self.slide * np.array(self.axis)
+        result: Floats = times(self.matrix[:3, :3], arms) + centre
+        return result
+
+
+def partial_matrices(turn: Turn, factors: Floats) -> Floats:
+    """`turn.scaled(factor).matrix` for every factor: (...) → (..., 4, 4)."""
+    axis = np.array(turn.axis)
+    departure = _rotations.departure(axis, turn.angle * factors)
+    # Thirds of a turn about a diagonal also only swap axes, and deserve whole numbers too.
+    whole = np.round(departure)
+    swaps = (np.abs(departure - whole) < 2e-15).all((-2, -1)) & whole.any((-2, -1))
+    departure = np.where(np.expand_dims(swaps, (-2, -1)), whole, departure)
+    offset = (turn.slide * factors)[..., None] * axis - departure @ np.array(turn.pivot)
+    return affine(departure + np.eye(3), offset + 0.0)
+
+
+def _squared_angle(angle: float) -> float:
+    """Restore a multiple of 90° that float32 has rounded. Any other angle stays as it is."""
+    square = round(angle / QUARTER) * QUARTER
+    # One step of float32 for everyday angles; correct rounding for up to 300 turns.
+    slack = min(max(6e-8 * abs(square), min(1.2e-7 * abs(square), 1e-6)), 1.2e-4)
+    return square if abs(angle - square) <= slack and is_float32(np.array(angle)) else angle
+
+
+def _squared_result(angle: Floats, coarse: bool) -> float:
+    """The same for an angle that was worked out from float32 numbers, if `coarse`."""
+    square = round(float(angle) / QUARTER) * QUARTER
+    return square if coarse and square and abs(angle - square) < 3e-7 else float(angle)
+
+
+def _axis_angle(linear: Floats, name: str, coarse: bool = False) -> tuple[Floats, float]:
+    with np.errstate(all="ignore"):
+        mirrors, error = determinant(linear) < 0, distortion(linear)
+    if mirrors:
+        raise ValueError(f"{name}: expected a rotation, got a matrix that mirrors")
+    if not error <= _ROUNDING:
+        lengths = ", ".join(f"{math.hypot(*column):.6g}" for column in linear.T)
+        raise ValueError(
+            f"{name}: expected a rotation, got scale or shear (axis lengths {lengths})"
+        )
+    whole = np.round(linear)
+    if np.abs(linear - whole).max() < (3e-7 if coarse else 1e-15) and np.trace(whole) < 3:
+        linear = whole
+    axis, angle = _rotations.axis_angle_from_matrix(linear)
+    return axis, _squared_result(angle, coarse)
+
+
+def _pose(value: Any, name: str) -> Floats:
+    pose = numbers(value, name, (4, 4))
+    if np.abs(pose[3] - (0, 0, 0, 1)).max() > _ROUNDING:
+        raise ValueError(f"{name}: expected a last row of 0, 0, 0, 1, got {pose[3].tolist()}")
+    if invert_linear(pose[:3, :3])[1]:
+        raise ValueError(f"{name}: expected a pose with three axes, got one with zero scale")
+    return pose

@@ -87,13 +87,21 @@ def find_step(
     )
 
 
-def nudged(pose: Pose, space: Space, worlds: Floats, targets: Floats) -> Floats:
-    """Channels that would close the gap to `targets` if constraints only added to them."""
+def nudged(pose: Pose, space: Space, worlds: Floats, targets: Floats, appended: Bools) -> Floats:
+    """Channels that would close the gap to `targets` if constraints only added to them.
+
+    Constraints multiply the channels from the left, or from the right in the `appended` rows.
+    """
+    inverse = invert(worlds)[0]
+    own, axes = pose.rotation() * pose.scale[..., None, :], space.axes @ pose.delta_rotation
+    linear = own @ (inverse @ targets)[..., :3, :3] @ invert_linear(own)[0]
     gap = targets[..., :3, 3] - worlds[..., :3, 3]
+    if appended.any():
+        motion, origin = targets @ inverse, transform(space.frame, pose.origin())
+        outer = invert_linear(axes)[0] @ motion[..., :3, :3] @ axes
+        linear = np.where(appended[:, None, None], outer, linear)
+        gap = np.where(appended[:, None], transform(motion, origin) - origin, gap)
     location = pose.values[..., LOCATION] + times(invert_linear(space.frame[..., :3, :3])[0], gap)
-    own = pose.rotation() * pose.scale[..., None, :]
-    linear = own @ invert_linear(worlds[..., :3, :3])[0] @ targets[..., :3, :3]
-    linear = linear @ invert_linear(own)[0]
     axis, angle = rotations.axis_angle_from_matrix(linear)
     angle = np.where((distortion(linear) < TOLERANCE) & (angle > NOISE), angle, 0.0)
     rotation = channels.turned(pose.modes, pose.values[..., ROTATION], axis, angle)

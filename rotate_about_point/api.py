@@ -1,0 +1,174 @@
+"""The Python API. It needs bpy, but no selection, window or registration.
+
+Every function returns a `Report`. With `strict=True` any problem raises `TurnError` instead, and
+after any exception the scene is as it was.
+"""
+
+import numbers as _numbers
+import operator as _operator
+import typing as _typing
+from collections import abc as _abc
+
+import bpy as _bpy
+
+from .maths import timing as _timing
+from .maths import turn as _turn
+from .scene import copies as _copies
+from .scene import elements as _elements
+from .scene import turning as _turning
+from .scene.animation.schedule import LAST_FRAME as _LAST_FRAME
+from .scene.animation.schedule import MAX_KEYS
+from .scene.copies import MAX_COPIES
+from .scene.report import Note, Problem, Report, TurnError
+
+__all__ = [
+    "MAX_COPIES",
+    "MAX_KEYS",
+    "Note",
+    "Problem",
+    "Report",
+    "TurnError",
+    "animate",
+    "copy",
+    "rotate",
+    "rotate_elements",
+]
+
+_Objects = _abc.Iterable[_bpy.types.Object]
+_Progress = _abc.Callable[[float], None] | None
+
+
+def rotate(
+    objects: _Objects | _abc.Iterable[_bpy.types.PoseBone],
+    turn: _turn.Turn,
+    *,
+    keep_orientation: bool = False,
+    keep_children: bool = False,
+    keys: str = "KEEP",
+    ignore_locks: bool = False,
+    strict: bool = False,
+    progress: _Progress = None,
+) -> Report:
+    """Turn objects, or pose bones, so that each ends at `turn.matrix @ matrix_world`.
+
+    `keep_orientation` moves only origins. `keep_children` leaves unlisted children where they are.
+    `keys` is "KEEP", to leave keys alone and honour Auto Keying, or "TURN", to turn the whole
+    animation. `progress` is called with numbers from 0 to 1 while keys are turned.
+    """
+    _check_choice("keys", keys, ("KEEP", "TURN"))
+    items = _checked(objects, turn, bones=True)
+    if not items:
+        return Report()
+    if keys == "TURN" and isinstance(items[0], _bpy.types.PoseBone):
+        raise ValueError(
+            "keys: expected KEEP for bones, got TURN: turn the armature object instead"
+        )
+    staying = dict.fromkeys(_other_children(items) if keep_children else (), 0.0)
+    request = _turning.Request(
+        [*items, *staying], turn, staying, keep_orientation, ignore_locks, strict, progress
+    )
+    return _turning.turn_now(request) if keys == "KEEP" else _turning.turn_over_time(request, None)
+
+
+def copy(
+    objects: _Objects,
+    turn: _turn.Turn,
+    count: int,
+    *,
+    linked: bool = True,
+    keep_orientation: bool = False,
+    strict: bool = False,
+    progress: _Progress = None,
+) -> Report:
+    """Copy objects `count` times; copy k stands at `turn.scaled(k)`, and the originals stay.
+
+    `linked` copies share their originals' data. The report's `created` lists them copy by copy.
+    """
+    count = _whole("count", count)
+    items = _checked(objects, turn)
+    if count < 1:
+        raise ValueError(f"count: expected at least 1, got {count}")
+    if count * len(items) > MAX_COPIES:
+        raise ValueError(
+            f"count: expected at most {MAX_COPIES:,} new objects, got {count * len(items):,}"
+        )
+    if not items:
+        return Report()
+    # Locks guard where the originals stand, and those do not move.
+    request = _turning.Request(items, turn, {}, keep_orientation, True, strict, progress)
+    return _copies.copy_and_turn(request, count, linked=linked)
+
+
+def animate(
+    objects: _Objects,
+    turn: _turn.Turn,
+    start: int,
+    end: int,
+    *,
+    easing: str = "LINEAR",
+    keep_orientation: bool = False,
+    ignore_locks: bool = False,
+    strict: bool = False,
+    progress: _Progress = None,
+) -> Report:
+    """Key the turn from frame `start` to frame `end`, on top of any motion that is there.
+
+    `easing` is "LINEAR" or "SMOOTH".
+    """
+    _check_choice("easing", easing, _timing.EASINGS)
+    start, end = _whole("start", start), _whole("end", end)
+    if end <= start:
+        raise ValueError(f"end: expected a frame after the start frame {start}, got {end}")
+    if max(-start, end) > _LAST_FRAME:
+        raise ValueError(f"expected frames within ±{_LAST_FRAME:,}, got {start} to {end}")
+    items = _checked(objects, turn)
+    if not items:
+        return Report()
+    request = _turning.Request(items, turn, {}, keep_orientation, ignore_locks, strict, progress)
+    return _turning.turn_over_time(request, _timing.Timing(start, end, easing))
+
+
+def rotate_elements(
+    objects: _Objects, turn: _turn.Turn, *, ignore_locks: bool = False, strict: bool = False
+) -> Report:
+    """Turn the selected vertices, curve points or edit bones of objects that are in Edit Mode."""
+    items = _checked(objects, turn)
+    return _elements.turn_elements(items, turn, ignore_locks=ignore_locks, strict=strict)
+
+
+def _checked(objects: _typing.Any, turn: object, *, bones: bool = False) -> list[_typing.Any]:
+    """The objects as a list without repeats, once the common arguments are known to be good."""
+    if not isinstance(turn, _turn.Turn):
+        raise TypeError(f"turn: expected a Turn, got {type(turn).__name__}")
+    single = isinstance(objects, str) or not isinstance(objects, _abc.Iterable)
+    items = [objects] if single or isinstance(objects, _bpy.types.bpy_struct) else list(objects)
+    kinds = set(map(type, items))
+    if bones and kinds == {_bpy.types.PoseBone}:
+        return list(dict.fromkeys(items))
+    if wrong := kinds - {_bpy.types.Object}:
+        expected = "objects, or else pose bones" if bones else "objects"
+        raise TypeError(f"objects: expected {expected}, got {wrong.pop().__name__}")
+    try:
+        if any(map(_operator.attrgetter("is_evaluated"), items)):
+            items = [obj.original for obj in items]
+    except ReferenceError:
+        raise ValueError("objects: expected existing objects, got one that was deleted") from None
+    return list(dict.fromkeys(items))
+
+
+def _other_children(items: list[_typing.Any]) -> list[_typing.Any]:
+    asked = set(items)
+    if isinstance(items[0], _bpy.types.PoseBone):
+        return [child for bone in items for child in bone.children if child not in asked]
+    return [obj for obj in _bpy.data.objects if obj.parent in asked and obj not in asked]
+
+
+def _check_choice(name: str, value: object, choices: tuple[str, ...]) -> None:
+    if value not in choices:
+        raise ValueError(f"{name}: expected {' or '.join(choices)}, got {value!r}")
+
+
+def _whole(name: str, value: _typing.Any) -> int:
+    if not isinstance(value, _numbers.Real) or value % 1 != 0:
+        raise ValueError(f"{name}: expected a whole number, got {value!r}")
+    return int(float(value))

@@ -1,0 +1,1 @@
+"""Internal: reads and writes Blender's data. Nothing here knows about panels or operators."""

@@ -1,0 +1,58 @@
+"""Copies whole F-curves to and from arrays."""
+
+from typing import Any
+
+import numpy as np
+
+from ...maths.keys import DETAILS, Cycles, Keys
+
+_POINTS = ("co", "handle_left", "handle_right")
+
+
+def read(curve: Any) -> Keys:
+    """Everything that decides a curve's shape, and how its keys look in the editors."""
+    points = curve.keyframe_points
+
+    def column(name: str, width: int, dtype: type) -> Any:
+        values: Any = np.empty(len(points) * width, dtype)
+        points.foreach_get(name, values)
+        return values
+
+    cycles, modified = _modifiers(curve)
+    co, left, right = (column(name, 2, np.float32).reshape(-1, 2) for name in _POINTS)
+    return Keys(
+        np.stack([co, left, right]).astype(np.float64),
+        {name: column(name, 1, dtype) for name, (dtype, _) in DETAILS.items()},
+        linear_ends=curve.extrapolation == "LINEAR",
+        cycles=cycles,
+        modified=modified or bool(curve.sampled_points),
+    )
+
+
+def write(curve: Any, keys: Keys) -> None:
+    """Make a curve hold exactly these keys. Blender is not asked to recalculate the handles."""
+    if not keys.modified and _modifiers(curve)[0] != keys.cycles:
+        for modifier in list(curve.modifiers):
+            curve.modifiers.remove(modifier)
+        if keys.cycles:
+            modifier = curve.modifiers.new("CYCLES")
+            for name, value in keys.cycles._asdict().items():
+                setattr(modifier, name, value)
+    if keys.linear_ends != (curve.extrapolation == "LINEAR"):
+        curve.extrapolation = "LINEAR" if keys.linear_ends else "CONSTANT"
+    points = curve.keyframe_points
+    points.clear()
+    points.add(len(keys.times))
+    for name, values in keys.details.items():
+        points.foreach_set(name, values)
+    for name, values in zip(_POINTS, keys.points.astype(np.float32, order="C"), strict=True):
+        points.foreach_set(name, values.ravel())
+
+
+def _modifiers(curve: Any) -> tuple[Cycles | None, bool]:
+    """A plain Cycles modifier if that is all there is, and whether there is anything else."""
+    modifiers = curve.modifiers
+    if len(modifiers) == 1 and (only := modifiers[0]).type == "CYCLES":  # noqa: SIM102
+        if not (only.mute or only.use_restricted_range or only.use_influence):
+            return Cycles(*(getattr(only, name) for name in Cycles._fields)), False
+    return None, len(modifiers) > 0

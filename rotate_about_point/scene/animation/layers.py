@@ -1,0 +1,55 @@
+"""Finds the curves that animate a data-block: its action, its NLA strips and its drivers."""
+
+from collections.abc import Iterable, Iterator
+from typing import Any
+
+from ..versions import curves_of
+
+
+def strips(owner: Any, *, playing: bool = False) -> Iterator[Any]:
+    """The NLA strips that hold an action: all of them, or only those that are `playing`."""
+    data = owner.animation_data
+    if not data or (playing and not data.use_nla):
+        return
+    solo = [track for track in data.nla_tracks if track.is_solo]
+    for track in (solo if playing else None) or data.nla_tracks:
+        if track.is_solo or not (playing and track.mute):
+            yield from _clips(track.strips, playing)
+
+
+def holders(owner: Any, *, playing: bool = False) -> list[Any]:
+    """Everything of the owner's that has an action assigned."""
+    data = owner.animation_data
+    return [*strips(owner, playing=playing), *([data] if data and data.action else [])]
+
+
+def plays(curve: Any) -> bool:
+    """Whether Blender evaluates a curve."""
+    return not (curve.mute or curve.is_empty or (curve.group and curve.group.mute))
+
+
+def playing_curves(owner: Any) -> Iterator[Any]:
+    """The curves that will be evaluated at the next frame change."""
+    for holder in holders(owner, playing=True):
+        yield from filter(plays, curves_of(holder) or ())
+
+
+def drivers(owner: Any) -> list[Any]:
+    """The drivers' curves that are switched on."""
+    data = owner.animation_data
+    return [curve for curve in data.drivers if not curve.mute] if data else []
+
+
+def moves_channel(owner: Any, paths: tuple[str, ...]) -> bool:
+    """Whether keys or drivers set any of these properties."""
+    if not owner.animation_data:
+        return False
+    return any(curve.data_path in paths for curve in (*playing_curves(owner), *drivers(owner)))
+
+
+def _clips(items: Iterable[Any], playing: bool) -> Iterator[Any]:
+    for strip in items:
+        if not (playing and strip.mute):
+            if strip.action:
+                yield strip
+            yield from _clips(strip.strips, playing)

@@ -1,0 +1,203 @@
+"""Applies one constant step to all of an object's actions, keeping the artist's keys if it can."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from ...maths import channels, rotations
+from ...maths.arrays import Floats
+from ...maths.keys import Cycles, Keys, weighted_sum
+from ...maths.pose import LOCATION, ROTATION
+from ...maths.step import NOISE, Step
+from ..cast import properties
+from ..versions import curves_of, slot_of
+from . import curves
+from .edits import Edits
+from .layers import holders, plays
+
+_LONGEST_RESAMPLE = 100_000
+
+
+class Inexact(Exception):
+    """These curves cannot take the step by themselves."""
+
+
+def remap(obj: Any, mode: int, step: Step, resting: Floats, edits: Edits) -> bool:
+    """Turn the object's curves. Return whether any had to be keyed on every frame.
+
+    `resting` (7,) has the values of the channels that no curve sets.
+    """
+    by_action: dict[tuple[Any, Any], list[Any]] = {}
+    for holder in holders(obj):
+        by_action.setdefault((holder.action, slot_of(holder)), []).append(holder)
+    resampled = False
+    for users in by_action.values():
+        changes = {}
+        for name, columns in properties(mode):
+            group = _Group(users, name, resting[columns])
+            if any(group.keys):
+                changes[name] = group.turned(mode, step, columns)
+                resampled |= group.resampled
+        if any(changes.values()):
+            for holder in users:
+                edits.claim(obj, holder)
+            for name, new in changes.items():
+                edits.replace(obj, users[0], name, new)
+    return resampled
+
+
+class _Group:
+    """The curves of one property in one action."""
+
+    def __init__(self, users: list[Any], name: str, resting: Floats) -> None:
+        collection, holder = curves_of(users[0]), users[0]
+        found = [
+            collection.find(name, index=i) if collection else None for i in range(len(resting))
+        ]
+        self._curves = [curve if curve and plays(curve) else None for curve in found]
+        self.keys = [curves.read(curve) if curve else None for curve in self._curves]
+        self._strips = [user for user in users if hasattr(user, "frame_start")]
+        blend = holder.blend_type if holder in self._strips else holder.action_blend_type
+        self._additive = blend != "REPLACE"
+        self._resting = np.zeros_like(resting) if self._additive else resting
+        self.resampled = False
+
+    def turned(self, mode: int, step: Step, columns: slice) -> dict[int, Keys]:
+        """The new keys, by index, of the channels that change."""
+        if any(keys and not len(keys.times) for keys in self.keys):
+            raise Inexact
+        if columns == LOCATION:
+            matrix = step.location_map[0, 0]
+            # What is added to a turned location only needs its direction turned.
+            return self._mixed(matrix[:3, :3], matrix[:3, 3] * (not self._additive))
+        if self._additive or not step.angle.any():
+            return {}
+        if mode == channels.QUATERNION:
+            by = rotations.quaternion_from_axis_angle(step.axis, rotations.wrapped(step.angle))
+            return self._mixed(rotations.quaternion_product(by[0], np.eye(4)).T, np.zeros(4))
+
+        every = list(range(len(self.keys)))
+        times, modes = self._sample_times(every), np.array([mode])
+        old = np.zeros((len(times), 1, 7))
+        old[:, 0, columns] = self._sampled(times)
+        new = step.applied(modes, old)
+        if fit := _as_sums(old[:, 0, columns], new[:, 0, columns]):
+            return self._mixed(*fit)
+        new[..., ROTATION] = channels.unwound(modes, new[..., ROTATION])
+        if fit := _as_sums(old[:, 0, columns], new[:, 0, columns]):
+            return self._mixed(*fit)
+        return {i: self._dense(every, times, new[:, 0, columns][:, i]) for i in every}
+
+    def _mixed(self, weights: Floats, offsets: Floats) -> dict[int, Keys]:
+        """Keys for new = weights · old + offsets."""
+        weights = np.where(np.abs(weights - np.round(weights)) < 3e-7, np.round(weights), weights)
+        constants = np.array(
+            [k.values[0] if k else rest for k, rest in zip(self.keys, self._resting, strict=True)]
+        )
+        varying = {i: keys for i, keys in enumerate(self.keys) if keys and not keys.is_flat()}
+        result = {}
+        for i, row in enumerate(weights):
+            own = self.keys[i]
+            sources = sorted((j for j in varying if row[j]), key=lambda j: j != i)
+            offset = offsets[i] + sum(
+                row[j] * constants[j] for j in range(len(row)) if j not in varying
+            )
+            shifted = row[i] == 1 and np.count_nonzero(row) == 1
+            if shifted and abs(offsets[i]) <= 3e-7 * np.abs(constants).max():
+                continue
+            if not (shifted and own) and any(
+                k and k.modified for k in (own, *map(varying.get, sources))
+            ):
+                raise Inexact
+            if not sources:
+                # Even a constant needs a curve, as another action may give this channel one.
+                template = own or next(keys for keys in self.keys if keys)
+                result[i] = replace(weighted_sum([template], [0.0], offset), modified=False)
+            elif all(varying[sources[0]].in_step_with(varying[j]) for j in sources[1:]):
+                result[i] = weighted_sum(
+                    [varying[j] for j in sources], row[sources].tolist(), offset
+                )
+            else:
+                times = self._sample_times(sources)
+                result[i] = self._dense(sources, times, self._sampled(times) @ row + offsets[i])
+        return result
+
+    def _varying(self, indices: list[int]) -> list[Keys]:
+        present = [keys for index in indices if (keys := self.keys[index])]
+        return [keys for keys in present if not keys.is_flat()] or present
+
+    def _sample_times(self, indices: list[int]) -> Floats:
+        """The action's times that whole frames show: for one common cycle, if the curves cycle."""
+        sources = self._varying(indices)
+        first, last = min(k.times[0] for k in sources), max(k.times[-1] for k in sources)
+        if all(keys.cycles for keys in sources):
+            periods = [
+                max(1, round(k.times[-1] - k.times[0])) * (1 + ("MIRROR" in (k.cycles or ())))
+                for k in sources
+            ]
+            last = first + math.lcm(*periods)
+        elif any(keys.linear_ends for keys in sources):
+            first, last = first - 1, last + 1
+        if last - first > _LONGEST_RESAMPLE:
+            raise Inexact
+        times = [
+            np.arange(math.ceil(first), last),
+            np.array([first, last]),
+            *map(_shown, self._strips),
+        ]
+        ordered = np.unique(np.concatenate(times).astype(np.float32)).astype(np.float64)
+        ordered = ordered[(ordered >= first) & (ordered <= last)]
+        result: Floats = ordered[np.diff(ordered, prepend=-np.inf) > 1e-3]
+        return result
+
+    def _sampled(self, times: Floats) -> Floats:
+        """(times, channels) of the old values."""
+        columns = [
+            [curve.evaluate(time) for time in times.tolist()] if curve else [rest] * len(times)
+            for curve, rest in zip(self._curves, self._resting, strict=True)
+        ]
+        return np.array(columns).T
+
+    def _dense(self, indices: list[int], times: Floats, values: Floats) -> Keys:
+        sources = self._varying(indices)
+        if any(keys.modified for keys in sources):
+            raise Inexact
+        self.resampled = True
+        cycles = None
+        if all(keys.cycles for keys in sources):
+            before, after = (
+                next((mode for mode in ("REPEAT_OFFSET", "NONE") if mode in modes), "REPEAT")
+                for modes in zip(*(keys.cycles[:2] for keys in sources if keys.cycles), strict=True)
+            )
+            cycles = Cycles(before, after)
+        linear_ends = any(keys.linear_ends for keys in sources)
+        return replace(Keys.straight(times, values), cycles=cycles, linear_ends=linear_ends)
+
+
+def _shown(strip: Any) -> Floats:
+    """The times of its action that a strip shows on whole frames."""
+    frames = np.arange(math.ceil(strip.frame_start), strip.frame_end, dtype=np.float64)
+    length = (strip.action_frame_end - strip.action_frame_start) or 1.0
+    elapsed = (frames - strip.frame_start) / strip.scale % length
+    result: Floats = strip.action_frame_start + (length - elapsed if strip.use_reverse else elapsed)
+    return result
+
+
+def _as_sums(old: Floats, new: Floats) -> tuple[Floats, Floats] | None:
+    """Weights and offsets, if each new channel is a constant, or ± an old channel plus one."""
+    count = old.shape[1]
+    weights, offsets = np.zeros((count, count)), np.zeros(count)
+    for i in range(count):
+        own_first = np.roll(np.eye(count), -i, axis=0)
+        for row in (own_first[0], np.zeros(count), *own_first[1:], *-own_first):
+            rest = new[:, i] - old @ row
+            if np.ptp(rest) <= NOISE / 2:
+                weights[i], offsets[i] = row, rest[0]
+                break
+        else:
+            return None
+    return weights, offsets

@@ -1,0 +1,67 @@
+"""What a constraint stack does to the space that its owner's channels live in."""
+
+from dataclasses import dataclass
+from typing import Any
+
+# These multiply their owner's matrix from the left, as a parent does.
+_CARRIERS = {"CHILD_OF", "ARMATURE", "FOLLOW_PATH", "OBJECT_SOLVER"}
+# While one of these alters the result, no other channel values would get past it.
+_FIRM = {
+    *("TRACK_TO", "DAMPED_TRACK", "LOCKED_TRACK", "STRETCH_TO", "IK", "SPLINE_IK"),
+    *("LIMIT_LOCATION", "LIMIT_ROTATION", "LIMIT_SCALE", "LIMIT_DISTANCE"),
+}
+
+
+@dataclass(frozen=True)
+class Stack:
+    """The constraints that are switched on. Sorting them is only a first guess: all is verified."""
+
+    carriers: list[Any]
+    others: list[Any]
+
+    @classmethod
+    def of(cls, owner: Any) -> "Stack":
+        """Sort the constraints of an object or a pose bone."""
+        stack = cls([], [])
+        for constraint in owner.constraints:
+            if not constraint.mute:
+                (stack.carriers if _carries(constraint) else stack.others).append(constraint)
+        return stack
+
+    @property
+    def firm(self) -> bool:
+        """Whether the others can only overrule the channels, never add to them."""
+        return all(constraint.type in _FIRM for constraint in self.others)
+
+    @property
+    def appends(self) -> bool:
+        """Whether one of the others acts as if it were a child of the channels."""
+        return any(getattr(other, "mix_mode", "").startswith("AFTER") for other in self.others)
+
+    @property
+    def names(self) -> list[str]:
+        """The constraints most likely to have the last word."""
+        return [constraint.name for constraint in self.others or self.carriers]
+
+    @property
+    def leader(self) -> Any:
+        """The object that the whole stack follows, if there is one."""
+        acting = [constraint for constraint in self.carriers if constraint.influence == 1]
+        return getattr(acting[-1], "target", None) if acting else None
+
+    @property
+    def child_of(self) -> Any:
+        """The Child Of that acts first, whose inverse matrix can stand in for a parent inverse."""
+        acting = [constraint for constraint in self.carriers if constraint.influence == 1]
+        return acting[0] if acting and acting[0].type == "CHILD_OF" else None
+
+
+def _carries(constraint: Any) -> bool:
+    kind = constraint.type
+    if 0 < constraint.influence < 1:
+        return False
+    if kind == "CHILD_OF":
+        return all(getattr(constraint, f"use_location_{axis}") for axis in "xyz")
+    if kind in ("COPY_TRANSFORMS", "ACTION"):
+        return constraint.mix_mode in ("BEFORE_FULL", "BEFORE")
+    return kind in _CARRIERS

@@ -1,0 +1,101 @@
+"""Decides, without touching Blender, what each row needs: new channels, an offset, or a report."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..maths.arrays import Bools, Floats, Ints, take
+from ..maths.goal import TOLERANCE, Goal
+from ..maths.matrices import invert, largest
+from ..maths.pose import Space
+from ..maths.step import NOISE, alike, find_step
+from . import faults
+from .faults import Fault
+from .stage import Move, Stage
+
+_FLOAT32_MAX = float(np.finfo(np.float32).max)
+
+
+@dataclass(frozen=True)
+class Plan:
+    """For the rows of `move`. Those with an offset or a fault keep their channels."""
+
+    move: Move
+    offsets: dict[int, Floats]
+    faults: dict[int, Fault]
+
+
+class Planner:
+    """Always plans from the channels as they were at first, so errors never add up."""
+
+    def __init__(self, stage: Stage, goal: Goal) -> None:
+        self._stage, self.goal = stage, goal
+        before = stage.first_look()
+        self.worlds, self.pose, self.spaces = before.worlds, before.pose, before.spaces
+        self.targets = goal.targets(self.worlds)
+        size = np.maximum(largest(self.worlds[..., :3, 3]), largest(self.targets[..., :3, 3]))
+        size = np.maximum(size, self.spaces.reach[:, self.spaces.entry])
+        self.size: Floats = np.maximum(size, max(map(abs, goal.turn.pivot)))
+
+    def plan(self, rows: Ints, new: Space | None, carried: Bools) -> Plan:
+        """Plan for `rows`, whose spaces will end as `new`, or will stay if that is None."""
+        goal, pose, size = self.goal.take(rows), self.pose.take(rows), take(self.size, rows)
+        old = self.spaces.take(rows)
+        space = new or old
+        step, shear, collapsed = find_step(goal, pose, old, space, carried)
+        values = step.applied(pose.modes, pose.values, self._stage.guards.spare(rows))
+        if new is not None:
+            shifted = largest(new.frame - old.frame, 2).any(axis=0)
+            riding = shifted & alike(pose.modes, values, pose.values, new, size)
+            riding &= shear <= NOISE
+            values[:, riding] = pose.values[:, riding]
+        moves = (values != pose.values).any(axis=0)
+
+        found = self._stage.guards.respect(rows, pose, values, space, size)
+        staying = np.broadcast_to(~goal.shares.any(axis=0), len(rows))
+        offsets: dict[int, Floats] = {}
+        special = np.flatnonzero(((shear > NOISE) | staying) & ~collapsed)
+        if len(special):
+            motions = goal.take(special).motions(take(self.worlds, rows[special]))
+            local = invert(take(space.frame, special))[0] @ motions @ take(old.frame, special)
+            local = np.broadcast_to(local, (len(local), len(special), 4, 4))
+            for place, row, offset in zip(
+                special, rows[special].tolist(), local.swapaxes(0, 1), strict=True
+            ):
+                if shear[place] > NOISE or moves[place].any():
+                    self._plan_offset(row, offset, shear[place], staying[place], offsets, found)
+
+        found.update(dict.fromkeys(rows[collapsed].tolist(), faults.COLLAPSED))
+        if not np.abs(values).max() + size.max() + np.abs(pose.scale).max() < _FLOAT32_MAX:
+            extent = largest(values) + size + largest(pose.scale)
+            broken = ~(extent < _FLOAT32_MAX).all(axis=0)
+            found.update(dict.fromkeys(rows[broken].tolist(), faults.NOT_FINITE))
+        if immovable := self._stage.immovable:
+            found.update({row: immovable[row] for row in rows.tolist() if row in immovable})
+
+        offsets = {row: offset for row, offset in offsets.items() if row not in found}
+        keeping = np.searchsorted(rows, [*found, *offsets])
+        values[:, keeping] = pose.values[:, keeping]
+        return Plan(Move(rows, pose, old, size, values, step), offsets, found)
+
+    def _plan_offset(
+        self,
+        row: int,
+        offset: Floats,
+        shear: float,
+        staying: bool,
+        offsets: dict[int, Floats],
+        found: dict[int, Fault],
+    ) -> None:
+        """Use the parent inverse for shear, and for a child that stays, as Blender does."""
+        steady = np.abs(offset - offset[0]).max() <= NOISE * np.abs(offset).max()
+        possible = self._stage.cast.can_offset(row)
+        if possible and steady:
+            offsets[row] = offset[0]
+            # A lock says "do not move this", which holds even if no channel would change.
+            if row in found and (staying or found[row].reason != "LOCKED"):
+                del found[row]
+        elif shear > 2 * TOLERANCE:
+            found.setdefault(row, faults.SHEARED_OVER_TIME if possible else faults.SHEARED)

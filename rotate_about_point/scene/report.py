@@ -1,0 +1,66 @@
+"""What a turn did, and what it could not do."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from typing import Any, Literal
+
+Reason = Literal["LOCKED", "LINKED", "DRIVEN", "DEGENERATE", "CONSTRAINED", "ANIMATED"]
+
+
+@dataclass(frozen=True)
+class Problem:
+    """Something that did not end where it should, and what to do about it."""
+
+    name: str
+    reason: Reason
+    message: str
+
+
+@dataclass(frozen=True)
+class Note:
+    """Something worth knowing about a turn that worked."""
+
+    name: str
+    message: str
+
+
+@dataclass(frozen=True)
+class Report:
+    """Everything that was asked to turn is either in `turned` or named in `problems`."""
+
+    turned: list[Any] = field(default_factory=list)
+    created: list[Any] = field(default_factory=list)
+    problems: list[Problem] = field(default_factory=list)
+    notes: list[Note] = field(default_factory=list)
+
+
+class TurnError(RuntimeError):
+    """A strict turn met a problem, and changed nothing. `report` has the problems."""
+
+    def __init__(self, report: Report) -> None:
+        super().__init__(f"Nothing was changed: {summary(report.problems)}")
+        self.report = report
+
+
+def summary(problems: list[Problem]) -> str:
+    """One line that names the first few problems."""
+    if len(problems) == 1:
+        return f"{problems[0].name} ({problems[0].reason}): {problems[0].message}"
+    names = first_few([f"{problem.name} ({problem.reason})" for problem in problems])
+    return f"{len(problems)} problems: {names}"
+
+
+def first_few(names: list[str]) -> str:
+    """Such as "A, B, C and 4 more"."""
+    return ", ".join(names[:3]) + (f" and {len(names) - 3} more" if len(names) > 3 else "")
+
+
+def merged(reports: Iterable[Report]) -> Report:
+    """One report for several parts of a turn."""
+    total = Report()
+    for report in reports:
+        total.turned.extend(report.turned)
+        total.created.extend(report.created)
+        total.problems.extend(report.problems)
+        total.notes.extend(report.notes)
+    return total

@@ -1,0 +1,114 @@
+"""Reads and writes one property of many objects or bones at once, as arrays."""
+
+from __future__ import annotations
+
+from functools import cached_property
+from operator import attrgetter
+from typing import Any
+
+import bpy
+import numpy as np
+from numpy.typing import NDArray
+
+from ..maths.arrays import Floats, Ints
+
+# `foreach_get` visits every object in the file, but about this many times faster than Python.
+_BULK_GAIN = 20
+
+
+class Listing:
+    """The order of `bpy.data.objects`, which `foreach_get` follows. Stale once that changes."""
+
+    @cached_property
+    def objects(self) -> list[Any]:
+        """Every object in the file."""
+        return list(bpy.data.objects.values())
+
+    @cached_property
+    def _position(self) -> dict[Any, int]:
+        return dict(zip(self.objects, range(len(self.objects)), strict=True))
+
+    def positions(self, objects: list[Any]) -> Ints | slice:
+        """Where `objects` stand in that order."""
+        if objects == self.objects:
+            return slice(None)
+        return np.fromiter(map(self._position.__getitem__, objects), np.intp, len(objects))
+
+    def favours_bulk(self, count: int) -> bool:
+        """Whether visiting all objects at once beats visiting `count` of them one by one."""
+        return count > _BULK_GAIN and count * _BULK_GAIN > len(self.objects)
+
+    def forget(self) -> None:
+        """Call after adding or removing an object."""
+        vars(self).clear()
+
+
+class Table:
+    """Rows of objects, or of bones if there is no `listing`."""
+
+    def __init__(self, items: list[Any], listing: Listing | None = None) -> None:
+        self.items = items
+        self._listing = listing
+        self._found: tuple[list[Any], Ints | slice] | None = None
+        self._untagged = np.zeros(len(items), bool)
+
+    def floats(self, name: str, width: int) -> Floats:
+        """(1, rows, width): one frame of a vector property."""
+        return self._read(name, width, np.float32).astype(np.float64)[None]
+
+    def flags(self, name: str, width: int = 1) -> NDArray[np.bool_]:
+        """(rows, width) of a boolean property."""
+        return self._read(name, width, np.bool_)
+
+    def matrices(self, name: str) -> Floats:
+        """(1, rows, 4, 4): one frame of a matrix property."""
+        if self._bulk(len(self.items)):  # `foreach_get` gives matrices column by column.
+            return self.floats(name, 16).reshape(1, -1, 4, 4).swapaxes(-1, -2)
+        rows = [row[:] for matrix in map(attrgetter(name), self.items) for row in matrix]
+        return np.array(rows, np.float64).reshape(1, -1, 4, 4)
+
+    def enums(self, name: str) -> Ints:
+        """(rows,) of Blender's numbers for an enum property."""
+        if self._bulk(len(self.items)):
+            return self._read(name, 1, np.int32)[:, 0].astype(np.intp)
+        numbers = [item.bl_rna.properties[name].enum_items for item in self.items[:1]]
+        return np.array([numbers[0][getattr(item, name)].value for item in self.items], np.intp)
+
+    def write(self, name: str, rows: Ints, values: Floats) -> None:
+        """Set a vector property of some rows. Blender notices after `tag`."""
+        if self._bulk(len(rows)):
+            everything, positions = self._read_all(name, values.shape[1], np.float32)
+            everything[rows if isinstance(positions, slice) else positions[rows]] = values
+            bpy.data.objects.foreach_set(name, everything.ravel())
+            self._untagged[rows] = True
+            # Only an ordinary assignment makes open editors redraw.
+            rows, values = rows[:1], values[:1]
+        for row, value in zip(rows.tolist(), values.tolist(), strict=True):
+            setattr(self.items[row], name, value)
+
+    def tag(self) -> None:
+        """Mark the rows written in bulk for evaluation, which `foreach_set` does not do."""
+        transform_only = {"OBJECT"}  # With no argument, geometry is evaluated again too.
+        items = self.items
+        for row in np.flatnonzero(self._untagged).tolist():
+            items[row].update_tag(refresh=transform_only)
+        self._untagged[:] = False
+
+    def _bulk(self, count: int) -> bool:
+        return self._listing is not None and self._listing.favours_bulk(count)
+
+    def _read(self, name: str, width: int, dtype: type) -> NDArray[Any]:
+        if self._bulk(len(self.items)):
+            everything, positions = self._read_all(name, width, dtype)
+            return everything if isinstance(positions, slice) else everything.take(positions, 0)
+        values = list(map(attrgetter(name), self.items))
+        return np.array([v[:] for v in values] if width > 1 else values, dtype).reshape(-1, width)
+
+    def _read_all(self, name: str, width: int, dtype: type) -> tuple[NDArray[Any], Ints | slice]:
+        assert self._listing is not None
+        objects = self._listing.objects
+        if self._found is None or self._found[0] is not objects:
+            self._found = objects, self._listing.positions(self.items)
+        everything: NDArray[Any] = np.empty((len(objects), width), dtype)
+        bpy.data.objects.foreach_get(name, everything.ravel())
+        return everything, self._found[1]

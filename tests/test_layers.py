@@ -1,0 +1,43 @@
+import ast
+import subprocess
+import sys
+from importlib.util import resolve_name
+from pathlib import Path
+
+import pytest
+
+ROOT = Path(__file__).parent.parent
+MODULES = sorted((ROOT / "rotate_about_point").glob("*/**/*.py"))
+MODULES.append(ROOT / "rotate_about_point/api.py")
+BLENDER = {"bpy", "bmesh", "mathutils", "gpu", "gpu_extras", "bpy_extras"}
+MAY_IMPORT = {
+    "maths": {"maths", "numpy"},
+    "scene": {"maths", "scene", "numpy", "bpy", "bmesh", "mathutils"},
+    "api": {"maths", "scene", "bpy"},
+    "jobs": {"maths", "scene", "api", "jobs", "numpy", "bpy"},
+    "ui": {"maths", "scene", "api", "jobs", "ui", "numpy", *BLENDER},
+    "batch": {"maths", "scene", "api", "jobs", "batch", "bpy"},
+}
+
+
+def imports(path):
+    package = ".".join(path.relative_to(ROOT).parent.parts)
+    for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+        if isinstance(node, ast.Import):
+            yield from (alias.name.split(".")[0] for alias in node.names)
+        elif isinstance(node, ast.ImportFrom) and not node.level:
+            yield node.module.split(".")[0]
+        elif isinstance(node, ast.ImportFrom):
+            module = resolve_name("." * node.level + (node.module or ""), package)
+            yield from (f"{module}.{alias.name}".split(".")[1] for alias in node.names)
+
+
+@pytest.mark.parametrize("path", MODULES, ids=lambda path: str(path.relative_to(ROOT)))
+def test_imports_point_one_way(path):
+    layer = Path(path.relative_to(ROOT).parts[1]).stem
+    assert set(imports(path)) - sys.stdlib_module_names <= MAY_IMPORT[layer]
+
+
+def test_importing_the_package_does_not_import_bpy():
+    script = "import sys, rotate_about_point; sys.exit('bpy' in sys.modules)"
+    assert subprocess.call([sys.executable, "-c", script], cwd=ROOT) == 0

@@ -11,14 +11,13 @@ from collections import abc as _abc
 
 import bpy as _bpy
 
+from .maths import limits as _limits
 from .maths import timing as _timing
 from .maths import turn as _turn
+from .maths.limits import MAX_COPIES, MAX_KEYS
 from .scene import copies as _copies
 from .scene import elements as _elements
 from .scene import turning as _turning
-from .scene.animation.schedule import LAST_FRAME as _LAST_FRAME
-from .scene.animation.schedule import MAX_KEYS
-from .scene.copies import MAX_COPIES
 from .scene.report import Note, Problem, Report, TurnError
 
 __all__ = [
@@ -86,12 +85,7 @@ def copy(
     """
     count = _whole("count", count)
     items = _checked(objects, turn)
-    if count < 1:
-        raise ValueError(f"count: expected at least 1, got {count}")
-    if count * len(items) > MAX_COPIES:
-        raise ValueError(
-            f"count: expected at most {MAX_COPIES:,} new objects, got {count * len(items):,}"
-        )
+    _limits.check_copies(count, len(items))
     if not items:
         return Report()
     # Locks guard where the originals stand, and those do not move.
@@ -117,10 +111,7 @@ def animate(
     """
     _check_choice("easing", easing, _timing.EASINGS)
     start, end = _whole("start", start), _whole("end", end)
-    if end <= start:
-        raise ValueError(f"end: expected a frame after the start frame {start}, got {end}")
-    if max(-start, end) > _LAST_FRAME:
-        raise ValueError(f"expected frames within ±{_LAST_FRAME:,}, got {start} to {end}")
+    _limits.check_frames(start, end)
     items = _checked(objects, turn)
     if not items:
         return Report()

@@ -13,8 +13,6 @@ from .objects import editable
 from .report import Report
 from .turning import Request, turn_over_time
 
-MAX_COPIES = 100_000
-
 
 def copy_and_turn(request: Request, count: int, *, linked: bool) -> Report:
     """Make `count` copies of the request's objects; copy k takes k times the turn."""

@@ -79,28 +79,32 @@ def has_selection(obj: Any) -> bool:
     return any(_points(obj))
 
 
+def size(obj: Any) -> int:
+    """Roughly how many elements there are to look through."""
+    if obj.type == "MESH":
+        return len(bmesh.from_edit_mesh(obj.data).verts)
+    splines = getattr(obj.data, "splines", ())
+    return sum(len(spline.points) + 3 * len(spline.bezier_points) for spline in splines)
+
+
+def local_positions(obj: Any) -> Floats:
+    """(points, 3): where the selected elements are, in their object."""
+    return _positions(list(_points(obj)))
+
+
 def selected_positions(obj: Any) -> Floats:
-    """(points, 3): where the selected elements are, in the world."""
-    return transform(np.array(obj.matrix_world, np.float64), _positions(list(_points(obj))))
+    """(points, 3): the same in the world."""
+    return transform(np.array(obj.matrix_world, np.float64), local_positions(obj))
 
 
-def picked_positions(obj: Any) -> Floats:
-    """(points, 3): where the mesh vertices that were picked one by one are, oldest first."""
-    history: Any = bmesh.from_edit_mesh(obj.data).select_history if obj.type == "MESH" else ()
-    picked = [vertex for element in history for vertex in getattr(element, "verts", [element])]
-    local = _positions([(vertex, "co") for vertex in dict.fromkeys(picked) if vertex.select])
-    return transform(np.array(obj.matrix_world, np.float64), local)
-
-
-def active_position(obj: Any) -> Floats | None:
-    """The middle of the active element in the world, if there is one."""
-    points: list[_Point] = []
+def active_position(obj: Any) -> Floats:
+    """The middle of the active element, in the world."""
     if obj.type == "MESH" and (element := bmesh.from_edit_mesh(obj.data).select_history.active):
         points = [(vertex, "co") for vertex in getattr(element, "verts", [element])]
     elif obj.type == "ARMATURE" and obj.data.edit_bones.active:
         points = [(obj.data.edit_bones.active, "head")]
-    if not points:
-        return None
+    else:
+        raise ValueError("No vertex, edge, face or bone is active to be the pivot")
     return transform(np.array(obj.matrix_world, np.float64), _positions(points).mean(axis=0))
 
 
@@ -110,7 +114,7 @@ def _fault(obj: Any, step: Floats, flat: bool, ignore_locks: bool) -> Fault | No
     if flat:
         return faults.FLAT
     if obj.type == "CURVE" and obj.data.dimensions == "2D":
-        points = transform(step, _positions(list(_points(obj))))
+        points = transform(step, local_positions(obj))
         if np.abs(points[:, 2]).max() > TOLERANCE * np.abs(points).max():
             return faults.PLANAR
     if obj.active_shape_key and obj.active_shape_key.lock_shape and not ignore_locks:

@@ -105,7 +105,9 @@ class Evaluation:
             yield item
 
     def _hidden(self, objects: list[Any]) -> list[Any]:
-        if self.view_layer == bpy.context.view_layer and self.listing.favours_bulk(len(objects)):
+        window = bpy.context.window  # `visible_objects` is the window's, whatever is overridden.
+        in_window = window and window.view_layer == self.view_layer
+        if in_window and self.listing.favours_bulk(len(objects)):
             visible = getattr(bpy.context, "visible_objects", None) or ()
             if len(visible) == len(self.listing.objects):
                 return []

@@ -12,13 +12,14 @@ import numpy as np
 
 from ..maths.arrays import Floats
 from ..maths.goal import Goal
+from ..maths.limits import MAX_KEYS, check_keys
 from ..maths.timing import Timing
 from ..maths.turn import Turn
 from . import faults
 from .animation.autokey import auto_key
 from .animation.edits import Edits
 from .animation.motion import Motion
-from .animation.schedule import MAX_KEYS, Schedule, check_size
+from .animation.schedule import Schedule
 from .animation.timeline import NeedsEveryFrame, Timeline
 from .bones import BoneCast
 from .evaluation import Evaluation, Progress
@@ -77,9 +78,9 @@ def turn_over_time(request: Request, timing: Timing | None, *, simulated: bool =
     """
     arc_times, count = np.zeros(0), len(request.items)
     if timing:
-        check_size(count, timing.end - timing.start + 1)
+        check_keys(count, timing.end - timing.start + 1)
         arc_times = timing.key_times(request.turn.angle, MAX_KEYS // (7 * count))
-        check_size(count, len(arc_times))
+        check_keys(count, len(arc_times))
     try:
         return _turn_over_time(request, timing, arc_times, simulated, every_frame=False)
     except NeedsEveryFrame:

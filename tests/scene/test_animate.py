@@ -2,8 +2,10 @@ import math
 
 import bpy
 import numpy as np
-import oracle
 import pytest
+
+import oracle
+from rotate_about_point import Turn, api
 from scenes import (
     MODES,
     QUARTER,
@@ -24,8 +26,6 @@ from scenes import (
     wander,
     world,
 )
-
-from rotate_about_point import Turn, api
 
 pytestmark = pytest.mark.usefixtures("scene")
 BETWEEN = np.arange(0, 16, 0.0625 * 3)

@@ -2,8 +2,10 @@
 
 import bpy  # isort: skip
 import addon_utils
-import oracle
 import pytest
+
+import oracle
+from rotate_about_point import Turn, api
 from scenes import (
     MODES,
     TILTED,
@@ -20,8 +22,6 @@ from scenes import (
     world,
     worlds,
 )
-
-from rotate_about_point import Turn, api
 
 pytestmark = pytest.mark.usefixtures("scene")
 

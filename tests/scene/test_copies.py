@@ -1,8 +1,10 @@
 import math
 
 import bpy
-import oracle
 import pytest
+
+import oracle
+from rotate_about_point import Turn, api
 from scenes import (
     TILTED,
     add,
@@ -20,8 +22,6 @@ from scenes import (
     tilted,
     wander,
 )
-
-from rotate_about_point import Turn, api
 
 pytestmark = pytest.mark.usefixtures("scene")
 

@@ -5,12 +5,12 @@ import math
 import bpy  # isort: skip
 import bmesh
 import numpy as np
-import oracle
 import pytest
 from numpy.testing import assert_allclose
-from scenes import TILTED, assert_at, cube, reasons, rig, select, tilted, world
 
+import oracle
 from rotate_about_point import Turn, api
+from scenes import TILTED, assert_at, cube, reasons, rig, select, tilted, world
 
 pytestmark = pytest.mark.usefixtures("scene")
 

@@ -5,9 +5,11 @@ import math
 
 import bpy
 import numpy as np
-import oracle
 import pytest
 from mathutils import Euler, Matrix, Vector
+
+import oracle
+from rotate_about_point import Turn, api
 from scenes import (
     CHANNELS,
     MODES,
@@ -24,8 +26,6 @@ from scenes import (
     world,
     worlds,
 )
-
-from rotate_about_point import Turn, api
 
 pytestmark = pytest.mark.usefixtures("scene")
 UNTOUCHED = CHANNELS[4:]
@@ -173,9 +173,12 @@ def test_a_chain_thousands_deep_takes_one_update(keep_orientation):
     chain = [add()]
     for index in range(2000):
         chain.append(add(f"Link {index:04}", (1 / 1024, 0, 0), parent=chain[-1]))
-    assert count_updates(
-        lambda: rotate_exactly(chain[::-1], QUARTER, keep_orientation=keep_orientation)
-    ) == 1
+    assert (
+        count_updates(
+            lambda: rotate_exactly(chain[::-1], QUARTER, keep_orientation=keep_orientation)
+        )
+        == 1
+    )
 
 
 def test_a_deep_chain_at_a_tilted_angle_is_not_reported():
@@ -244,7 +247,7 @@ def test_a_change_made_a_line_earlier_counts():
 
 
 def conceal(how, objects):
-    """Return a function that says if they are still concealed, and one that shows them."""
+    """Put objects where Blender does not evaluate them."""
     scene, layer = bpy.context.scene, bpy.context.view_layer
     group = bpy.data.collections.new("Group")
     home = bpy.data.scenes.new("Other") if how == "other scene" else scene

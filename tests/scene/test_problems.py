@@ -3,8 +3,11 @@
 import math
 
 import bpy
-import oracle
 import pytest
+
+import oracle
+from rotate_about_point import api
+from rotate_about_point.scene import solver
 from scenes import (
     MODES,
     QUARTER,
@@ -29,9 +32,6 @@ from scenes import (
     wander,
     world,
 )
-
-from rotate_about_point import api
-from rotate_about_point.scene import solver
 
 pytestmark = pytest.mark.usefixtures("scene")
 

@@ -6,12 +6,12 @@ import random
 
 import bpy
 import numpy as np
-import oracle
 import pytest
 from mathutils import Euler, Matrix
-from scenes import MODES, add, channels, constrain, cube, drive, play, push_down, reasons, wander
 
+import oracle
 from rotate_about_point import Turn, api
+from scenes import MODES, add, channels, constrain, cube, drive, play, push_down, reasons, wander
 
 pytestmark = pytest.mark.usefixtures("scene")
 SEEDS = range(int(os.environ.get("RANDOM_SCENES", "60")))

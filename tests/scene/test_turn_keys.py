@@ -3,8 +3,10 @@
 import math
 
 import bpy
-import oracle
 import pytest
+
+import oracle
+from rotate_about_point import Turn, api
 from scenes import (
     MODES,
     QUARTER,
@@ -24,8 +26,6 @@ from scenes import (
     tilted,
     wander,
 )
-
-from rotate_about_point import Turn, api
 
 pytestmark = pytest.mark.usefixtures("scene")
 FRAMES = range(-25, 90)

@@ -7,10 +7,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...maths.arrays import Bools, Floats
+from ...maths.limits import LAST_FRAME, check_keys
 from ...maths.timing import Timing
-
-MAX_KEYS = 10_000_000
-LAST_FRAME = 1_048_574  # Blender's limit, on either side of zero.
 
 # Outside the known motion, check at these multiples of its length, to catch motion with no end.
 _PROBES = np.array([0.013, 0.07, 0.19, 0.37, 0.61, 0.83, 1.29, 2.71])
@@ -30,9 +28,9 @@ class Schedule:
         cls, first: int, last: int, count: int, timing: Timing | None, arc_times: Floats
     ) -> Schedule:
         """Every frame of some motion, for `count` objects."""
-        check_size(count, last - first + 1)
+        check_keys(count, last - first + 1)
         inside = np.union1d(np.arange(first, last + 1, dtype=np.float64), arc_times)
-        check_size(count, len(inside))
+        check_keys(count, len(inside))
         away = np.append(np.ceil(_PROBES * max(last - first, 24)), 1)
         outside = np.clip(np.concatenate([first - away, last + away]), -LAST_FRAME, LAST_FRAME)
         frames = np.union1d(inside, outside)
@@ -49,12 +47,3 @@ class Schedule:
     def shares(self) -> Floats:
         """(frames, 1): how much of the turn each frame takes."""
         return (self.timing.progress(self.frames) if self.timing else np.ones(1))[:, None]
-
-
-def check_size(objects: int, times: int) -> None:
-    """Refuse work that could take more than MAX_KEYS keys, at seven channels an object."""
-    if objects * times * 7 > MAX_KEYS:
-        raise ValueError(
-            f"expected at most {MAX_KEYS:,} keys, got {objects * times * 7:,} "
-            f"({objects:,} objects, {times:,} key times, 7 channels): use fewer objects or frames"
-        )

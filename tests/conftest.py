@@ -14,6 +14,36 @@ for name in [name for name in os.environ if name.startswith("BLENDER_USER_")]:
 os.environ["BLENDER_USER_RESOURCES"] = _profile.name
 
 
+@pytest.fixture(scope="session")
+def extension_zip(tmp_path_factory):
+    from support.packaging import build_zip
+
+    return build_zip(tmp_path_factory.mktemp("dist"))
+
+
+@pytest.fixture(scope="session")
+def application(extension_zip, tmp_path_factory):
+    """The Blender application, and a profile that has the built zip installed."""
+    from support import application
+
+    blender = application.find()
+    if not blender:
+        pytest.skip(application.MISSING)
+    variables = os.environ | {"BLENDER_USER_RESOURCES": str(tmp_path_factory.mktemp("profile"))}
+    application.install(blender, extension_zip, variables)
+    return blender, variables
+
+
+@pytest.fixture
+def panel(scene):
+    """The panel's settings, with the add-on registered."""
+    import rotate_about_point
+
+    rotate_about_point.register()
+    yield scene.rotate_about_point
+    rotate_about_point.unregister()
+
+
 @pytest.fixture
 def scene():
     """An empty file, with the preferences that tests rely on."""

@@ -6,9 +6,9 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose, assert_array_equal
-from oracle import screw, translation
 from scipy.spatial.transform import Rotation
 
+from oracle import screw, translation
 from rotate_about_point import Turn, about_point
 
 ORDERS = ["XYZ", "XZY", "YXZ", "YZX", "ZXY", "ZYX"]

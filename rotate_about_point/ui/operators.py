@@ -1,0 +1,124 @@
+"""The three operators that turn the selection."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any, ClassVar
+
+import bpy
+
+from .. import jobs
+from ..maths.arrays import Floats
+from ..scene import pivots
+from ..scene.evaluation import Progress
+from ..scene.report import Report, TurnError, first_few, summary
+from . import arguments, layouts, problems, properties
+from .selection import allows, obstacle, selection_of
+
+
+class _TurnOperator(properties.TurnProperties, properties.NamedPivot, bpy.types.Operator):
+    bl_options = {"REGISTER", "UNDO"}
+
+    action: ClassVar[jobs.Action]
+    _cursor: Floats
+
+    @classmethod
+    def poll(cls, context: Any) -> bool:
+        return allows(cls, obstacle(context, objects_only=cls.action != "ROTATE"))
+
+    def execute(self, context: Any) -> set[Any]:
+        # Undo leaves the cursor alone, so adjusting the operation needs it as it was.
+        if not (self.options.is_repeat and hasattr(self, "_cursor")):
+            self._cursor = pivots.cursor_frame(context.scene)
+        selection = selection_of(context)
+        try:
+            if not selection.items:
+                raise ValueError("Select the objects to turn")
+            arguments.complete(self.properties, context)
+            settings = properties.settings_of(self.properties)
+            turn = jobs.read_turn(settings, selection, self._cursor, self.action)
+            with _progress(context.window_manager) as progress:
+                report = jobs.run(self.action, settings, selection, turn, progress)
+        except (ValueError, TurnError) as error:
+            if isinstance(error, TurnError):
+                problems.remember(context, error.report)
+            self.report({"ERROR"}, str(error))
+            return {"CANCELLED"}
+        _select_copies(context, selection, report)
+        problems.remember(context, report)
+        self._tell(report)
+        return {"FINISHED"}
+
+    def draw(self, context: Any) -> None:
+        layouts.draw_operator(self.layout, self.properties, context, self.action)
+
+    def _tell(self, report: Report) -> None:
+        for message in dict.fromkeys(note.message for note in report.notes):
+            names = [note.name for note in report.notes if note.message == message]
+            self.report({"INFO"}, f"{first_few(names)}: {message}")
+        if report.problems:
+            self.report({"WARNING"}, summary(report.problems))
+
+
+class OBJECT_OT_rotate_about_point(
+    _TurnOperator, properties.LockProperties, properties.RotateProperties
+):
+    """Rotate the selection about a pivot, and report anything that cannot follow exactly"""
+
+    bl_idname = "object.rotate_about_point"
+    bl_label = "Rotate About Point"
+    action = "ROTATE"
+
+
+class OBJECT_OT_copy_about_point(_TurnOperator, properties.CopyProperties):
+    """Place copies of the selected objects around a pivot"""
+
+    bl_idname = "object.copy_about_point"
+    bl_label = "Copy About Point"
+    action = "COPY"
+
+
+class OBJECT_OT_animate_about_point(
+    _TurnOperator, properties.LockProperties, properties.AnimateProperties
+):
+    """Keyframe the selected objects along a true arc about a pivot"""
+
+    bl_idname = "object.animate_about_point"
+    bl_label = "Animate About Point"
+    action = "ANIMATE"
+
+
+@contextmanager
+def _progress(window_manager: Any) -> Iterator[Progress]:
+    """Show progress on the mouse cursor, once there is any to show."""
+    started = False
+
+    def show(fraction: float) -> None:
+        nonlocal started
+        if not started and fraction < 1:
+            window_manager.progress_begin(0, 1)
+            started = True
+        if started:
+            window_manager.progress_update(fraction)
+
+    try:
+        yield show
+    finally:
+        if started:
+            window_manager.progress_end()
+
+
+def _select_copies(context: Any, selection: jobs.Selection, report: Report) -> None:
+    """Leave only the copies selected, as Duplicate does."""
+    originals = selection.items
+    if not report.created:
+        return
+    for obj in originals:
+        if obj.select_get():
+            obj.select_set(False)
+    if selection.active in originals:
+        twin = report.created[originals.index(selection.active) - len(set(originals))]
+        if twin.select_get():
+            context.view_layer.objects.active = twin
+
+
+CLASSES = (OBJECT_OT_rotate_about_point, OBJECT_OT_copy_about_point, OBJECT_OT_animate_about_point)

@@ -1,0 +1,239 @@
+"""The one definition of the settings, shared by the panel and the operators.
+
+Files store enums by number: never change or reuse one.
+"""
+
+import math
+from dataclasses import fields, replace
+from typing import Any
+
+import bpy
+from bpy.props import (
+    BoolProperty,
+    EnumProperty,
+    FloatProperty,
+    FloatVectorProperty,
+    IntProperty,
+    PointerProperty,
+    StringProperty,
+)
+
+from ..jobs import Settings
+from ..maths.rotations import EULER_ORDERS
+
+NAMES = tuple(field.name for field in fields(Settings))
+_FLOAT32_MAX = 3.4e38
+
+
+def _setting(kind: Any, key: str, name: str, description: str, **details: Any) -> Any:
+    # SKIP_SAVE: an operator never inherits the arguments of its last call.
+    default = getattr(Settings, key)
+    return kind(
+        name=name, description=description, default=default, options={"SKIP_SAVE"}, **details
+    )
+
+
+def _vector(key: str, name: str, description: str, subtype: str = "XYZ") -> Any:
+    size = len(getattr(Settings, key))
+    return _setting(
+        FloatVectorProperty, key, name, description, subtype=subtype, size=size, precision=3
+    )
+
+
+_PIVOTS = (
+    ("CURSOR", "3D Cursor", "Rotate about the 3D cursor", "PIVOT_CURSOR", 0),
+    ("OBJECT", "Object", "Rotate about an empty or any other object", "EMPTY_AXIS", 1),
+    ("POINT", "Point", "Rotate about fixed world coordinates", "DOT", 2),
+    ("ACTIVE", "Active", "Rotate about the active object, bone or element", "PIVOT_ACTIVE", 3),
+    ("MEDIAN", "Median", "Rotate about the average of the selection", "PIVOT_MEDIAN", 4),
+    (
+        "BOUNDS",
+        "Bounds",
+        "Rotate about the center of the box around the selection",
+        "PIVOT_BOUNDBOX",
+        5,
+    ),
+)
+_ORIENTATIONS = (
+    ("GLOBAL", "Global", "Use the world's axes", "ORIENTATION_GLOBAL", 0),
+    ("PIVOT", "Pivot", "Use the cursor's or pivot object's own axes", "ORIENTATION_LOCAL", 1),
+)
+_ROTATIONS = (
+    ("AXIS_ANGLE", "Axis Angle", "Rotate by an angle about an axis", 0),
+    ("EULER", "Euler", "Rotate by three angles, one after another", 1),
+    ("QUATERNION", "Quaternion", "Rotate by a quaternion", 2),
+    ("ALIGN", "Align", "Take the shortest turn from one direction to another", 3),
+)
+_AXES = (
+    ("X", "X", "Rotate about the X axis", 0),
+    ("Y", "Y", "Rotate about the Y axis", 1),
+    ("Z", "Z", "Rotate about the Z axis", 2),
+    ("CUSTOM", "Custom", "Rotate about any direction", 3),
+)
+_ORDERS = tuple(
+    (order, order, f"Rotate about {', then '.join(order)}", number)
+    for number, order in enumerate(EULER_ORDERS)
+)
+_KEYS = (
+    ("KEEP", "Keep", "Leave existing keyframes alone, and follow Auto Keying", 0),
+    ("TURN", "Turn", "Turn the whole animation, on every frame", 1),
+)
+_EASINGS = (
+    ("LINEAR", "Linear", "Turn at a steady speed", "IPO_LINEAR", 0),
+    ("SMOOTH", "Smooth", "Start and stop gently", "IPO_EASE_IN_OUT", 1),
+)
+_PIVOT_OBJECT = "Pick the object to rotate about"
+
+
+class TurnProperties:
+    """What every operator takes."""
+
+    pivot: _setting(
+        EnumProperty, "pivot", "Pivot", "Choose the point to rotate about", items=_PIVOTS
+    )
+    pivot_point: _vector("pivot_point", "Point", "Set the pivot in world space", "TRANSLATION")
+    orientation: _setting(
+        EnumProperty, "orientation", "Orientation", "Choose whose axes count", items=_ORIENTATIONS
+    )
+    rotation: _setting(
+        EnumProperty, "rotation", "Rotation", "Choose how to give the rotation", items=_ROTATIONS
+    )
+    axis: _setting(EnumProperty, "axis", "Axis", "Choose the axis to rotate about", items=_AXES)
+    axis_vector: _vector("axis_vector", "Direction", "Set the direction of the axis")
+    angle: _setting(
+        FloatProperty,
+        "angle",
+        "Angle",
+        "Turn this far, counterclockwise when the axis points at you",
+        subtype="ANGLE",
+        step=100,
+    )
+    slide: _setting(
+        FloatProperty, "slide", "Slide", "Travel along the axis, like a screw", subtype="DISTANCE"
+    )
+    euler: _vector("euler", "Angles", "Turn this far about each axis", "EULER")
+    euler_order: _setting(
+        EnumProperty, "euler_order", "Order", "Choose the order of the angles", items=_ORDERS
+    )
+    quaternion: _vector("quaternion", "Quaternion", "Set the rotation", "QUATERNION")
+    align_from: _vector("align_from", "From", "Set the direction to turn from")
+    align_to: _vector("align_to", "To", "Set the direction to turn to")
+    keep_orientation: _setting(
+        BoolProperty,
+        "keep_orientation",
+        "Keep Orientation",
+        "Move only the origins, like the cars of a Ferris wheel",
+    )
+    strict: _setting(
+        BoolProperty, "strict", "Strict", "Change nothing unless everything can turn exactly"
+    )
+
+
+class NamedPivot:
+    """An operator cannot hold an object, only its name."""
+
+    pivot_object: _setting(StringProperty, "pivot_object", "Object", _PIVOT_OBJECT)
+
+
+class LockProperties:
+    """For operators that move the selection itself."""
+
+    ignore_locks: _setting(
+        BoolProperty, "ignore_locks", "Ignore Locks", "Change locked channels too"
+    )
+
+
+class RotateProperties:
+    """For a turn that happens at once."""
+
+    keep_children: _setting(
+        BoolProperty, "keep_children", "Keep Children", "Leave unselected children where they are"
+    )
+    keys: _setting(EnumProperty, "keys", "Keys", "Choose what happens to animation", items=_KEYS)
+
+
+class CopyProperties:
+    """For copies. A hard minimum would turn a script's 0 into 1 without a word."""
+
+    count: _setting(
+        IntProperty, "count", "Count", "Make this many copies", soft_min=1, soft_max=100
+    )
+    linked: _setting(BoolProperty, "linked", "Linked", "Share the original's mesh or other data")
+    spread: _setting(
+        BoolProperty,
+        "spread",
+        "Spread",
+        "Spread the copies over the angle, instead of stepping by it",
+    )
+
+
+class AnimateProperties:
+    """For a turn over time."""
+
+    start: _setting(IntProperty, "start", "Start", "Start the turn on this frame")
+    end: _setting(IntProperty, "end", "End", "Finish the turn on this frame")
+    easing: _setting(
+        EnumProperty, "easing", "Easing", "Choose how the speed changes", items=_EASINGS
+    )
+
+
+class PanelSettings(
+    TurnProperties,
+    LockProperties,
+    RotateProperties,
+    CopyProperties,
+    AnimateProperties,
+    bpy.types.PropertyGroup,
+):
+    """`scene.rotate_about_point`, saved with the file."""
+
+    pivot_object: PointerProperty(type=bpy.types.Object, name="Object", description=_PIVOT_OBJECT)
+    show_preview: BoolProperty(
+        name="Preview",
+        description="Show the turn and its dial in the viewport",
+        default=True,
+        options=set(),
+    )
+
+
+def panel_of(context: Any) -> Any:
+    """The panel's properties."""
+    return context.scene.rotate_about_point
+
+
+def settings_of(source: Any) -> Settings:
+    """Read the panel's or an operator's properties."""
+    known = source.bl_rna.properties
+    return Settings(**{name: _plain(getattr(source, name)) for name in NAMES if name in known})
+
+
+def panel_settings(context: Any) -> Settings:
+    """Read the panel. Its Keys setting is for objects, and is greyed in other modes."""
+    settings = settings_of(panel_of(context))
+    return settings if context.mode == "OBJECT" else replace(settings, keys="KEEP")
+
+
+def assign(target: Any, settings: Settings) -> None:
+    """Set all of an operator's properties."""
+    for name in NAMES:
+        if name in target.bl_rna.properties:
+            setattr(target, name, getattr(settings, name))
+
+
+def register() -> None:
+    """Give scenes the panel's settings."""
+    scene: Any = bpy.types.Scene
+    scene.rotate_about_point = PointerProperty(type=PanelSettings)
+
+
+def unregister() -> None:
+    """The values stay in the scenes, for when the add-on is enabled again."""
+    delattr(bpy.types.Scene, "rotate_about_point")
+
+
+def _plain(value: Any) -> Any:
+    if value is None or isinstance(value, bpy.types.Object):
+        return value.name_full if value else ""
+    if isinstance(value, float):  # Blender clamps infinity to the largest float32.
+        return value * math.inf if abs(value) > _FLOAT32_MAX else value
+    return value if isinstance(value, str | int) else tuple(map(_plain, value))

@@ -1,0 +1,59 @@
+"""What is selected in each mode, and why an operator cannot run."""
+
+from typing import Any
+
+from ..jobs import Selection, peek_turn
+from ..maths.turn import Turn
+from ..scene import elements, pivots
+from .properties import panel_settings
+
+# Python reads a mesh one vertex at a time, which is too slow for every redraw above this many.
+_MOST_VERTICES = 20_000
+
+
+def selection_of(context: Any) -> Selection:
+    """The selection that the current mode turns."""
+    if context.mode in elements.EDIT_MODES:
+        objects = sorted(context.objects_in_mode, key=lambda obj: obj != context.edit_object)
+        return Selection(objects, context.edit_object, in_edit_mode=True)
+    if context.mode == "POSE":
+        return Selection(context.selected_pose_bones or [], context.active_pose_bone)
+    return Selection(context.selected_objects, context.active_object)
+
+
+def obstacle(context: Any, *, objects_only: bool = False) -> str | None:
+    """Why nothing can be turned now, if that is so."""
+    if context.mode == "OBJECT":
+        active = context.active_object  # Saves listing a large selection, for each button.
+        selected = (active and active.select_get()) or context.selected_objects
+        return None if selected else "Select the objects to turn"
+    if objects_only:
+        return "Works in Object Mode only"
+    if context.mode == "POSE":
+        return None if context.selected_pose_bones else "Select the bones to turn"
+    if context.mode in elements.EDIT_MODES:
+        selected = any(map(elements.has_selection, context.objects_in_mode))
+        return None if selected else "Select the elements to turn"
+    return (
+        "Works in Object Mode, Pose Mode, and Edit Mode of meshes, curves, lattices and armatures"
+    )
+
+
+def allows(operator: Any, reason: str | None) -> bool:
+    """The result of a poll, which tells the user the `reason` for a grey button."""
+    if reason:
+        operator.poll_message_set(reason)
+    return not reason
+
+
+def is_heavy(selection: Selection) -> bool:
+    """Whether reading the selected elements would make the viewport lag."""
+    return selection.in_edit_mode and sum(map(elements.size, selection.items)) > _MOST_VERTICES
+
+
+def panel_turn(context: Any, selection: Selection) -> Turn | None:
+    """The panel's turn, for drawing: None if that would be slow, ValueError if there is none."""
+    settings = panel_settings(context)
+    if settings.pivot in ("MEDIAN", "BOUNDS") and is_heavy(selection):
+        return None
+    return peek_turn(settings, selection, pivots.cursor_frame(context.scene))

@@ -1,0 +1,92 @@
+"""The preview's geometry, as lines (lines, 2, 3) in the world."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from ..jobs import Settings, copy_step
+from ..maths.arrays import Floats
+from ..maths.goal import Goal
+from ..maths.matrices import transform
+from ..maths.turn import Turn, partial_matrices
+from .outlines import Outline, placed
+
+_MOST_COPY_LINES = 20_000
+_MOST_LAPS = 8
+_NONE = np.zeros((0, 2, 3))
+
+
+class View(NamedTuple):
+    """What markers need to keep their size and face the viewer."""
+
+    toward: Floats  # The unit direction to the viewer.
+    pixel: float  # The size of an interface pixel at the pivot.
+
+
+def axis_lines(turn: Turn, view: View) -> Floats:
+    """The axis with an arrowhead at its positive end, and a ring on the pivot."""
+    pivot, axis = np.array(turn.pivot), np.array(turn.axis)
+    ends = pivot + np.outer((-130, 170), axis) * view.pixel
+    across = _across(view.toward[None], view)[0]
+    angles = np.linspace(0, math.tau, 17)[:, None]
+    ring = pivot + 5 * view.pixel * (
+        np.cos(angles) * across + np.sin(angles) * np.cross(view.toward, across)
+    )
+    return np.concatenate(
+        [ends[None], _arrowheads(ends[1:], axis[None], view), _joined(ring[None])]
+    )
+
+
+def arc_lines(turn: Turn, outlines: list[Outline], view: View) -> Floats:
+    """From each origin to where it lands. Of very many laps, only the last are drawn."""
+    if not outlines:
+        return _NONE
+    laps = abs(turn.angle) / math.tau
+    shares = np.linspace(
+        1 - _MOST_LAPS / max(laps, _MOST_LAPS), 1, 8 + int(48 * min(laps, _MOST_LAPS))
+    )
+    origins = np.array([outline.world[:3, 3] for outline in outlines])
+    paths = transform(partial_matrices(turn, shares)[None], origins[:, None])
+    paths = paths[np.linalg.norm(np.diff(paths, axis=1), axis=-1).sum(axis=1) > view.pixel]
+    heads = _arrowheads(paths[:, -1], paths[:, -1] - paths[:, -2], view)
+    return np.concatenate([_joined(paths), heads])
+
+
+def ghost_lines(
+    turn: Turn, outlines: list[Outline], keep_orientation: bool, count: int = 1
+) -> Floats:
+    """The outlines after 1, 2, … `count` times the turn."""
+    goal = Goal(turn, np.arange(1.0, count + 1)[None], keep_orientation)
+    ghosts = [
+        placed(lines, (goal.motions(world[None, None]) @ world)[0]) for world, lines in outlines
+    ]
+    return np.concatenate([_NONE, *ghosts])
+
+
+def copy_lines(turn: Turn, outlines: list[Outline], settings: Settings) -> Floats:
+    """The outlines of the first copies."""
+    room = _MOST_COPY_LINES // max(1, sum(len(outline.lines) for outline in outlines))
+    count = min(settings.count, max(room, 1))
+    return ghost_lines(copy_step(settings, turn), outlines, settings.keep_orientation, count)
+
+
+def _joined(paths: Floats) -> Floats:
+    return np.stack([paths[:, :-1], paths[:, 1:]], axis=2).reshape(-1, 2, 3)
+
+
+def _unit(vectors: Floats) -> Floats:
+    return np.asarray(vectors / np.maximum(np.linalg.norm(vectors, axis=-1, keepdims=True), 1e-30))
+
+
+def _across(directions: Floats, view: View) -> Floats:
+    # The small tilt gives an answer for a direction that points straight at the viewer.
+    return _unit(np.cross(directions, np.add(view.toward, (1e-3, 2e-3, 3e-3))))
+
+
+def _arrowheads(tips: Floats, directions: Floats, view: View) -> Floats:
+    back, side = (
+        tips - 12 * view.pixel * _unit(directions),
+        5 * view.pixel * _across(directions, view),
+    )
+    return _joined(np.stack([back + side, tips, back - side], axis=1))

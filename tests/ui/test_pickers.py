@@ -1,0 +1,110 @@
+import math
+
+import bmesh
+import bpy
+import numpy as np
+import pytest
+from mathutils import Matrix
+
+import oracle
+from rotate_about_point import jobs
+from rotate_about_point.ui import clipboard, problems
+from scenes import add, assert_at, cube, select, tilted, world
+
+pytestmark = pytest.mark.usefixtures("panel")
+ops = bpy.ops.rotate_about_point
+
+
+def turned(obj):
+    """Where the panel's turn takes an object."""
+    select(obj)
+    bpy.ops.object.rotate_about_point()
+    return world(obj)
+
+
+def test_flip_turns_the_other_way():
+    ops.flip()
+    assert turned(add())[:3, 3].tolist() == [0, -2, 0]
+
+
+def test_a_new_pivot_empty_stands_at_the_cursor(scene, panel):
+    select(door := add())
+    scene.cursor.location = 1, 0, 0
+    ops.add_pivot()
+    assert bpy.context.selected_objects == [door]
+    assert (panel.pivot_object.type, panel.pivot_object.users_scene) == ("EMPTY", (scene,))
+    scene.cursor.location = 9, 9, 9
+    assert turned(door)[:3, 3].tolist() == [1, 1, 0]
+
+
+@pytest.mark.parametrize("places", [[(1, 0, 0), (1, 0, 4)], [(0, 0, 5), (1, 1, 5), (2, 0, 5)]])
+def test_objects_give_an_axis(places):
+    select(*(add(location=place) for place in places))
+    ops.pick_axis()
+    assert turned(add())[:3, 3] == pytest.approx((1, 1, 0))
+
+
+def test_an_edge_gives_a_hinge():
+    select(box := add(data=cube(), scale=(2, 2, 2)))
+    bpy.ops.object.mode_set(mode="EDIT")
+    bpy.ops.mesh.select_all(action="DESELECT")
+    mesh = bmesh.from_edit_mesh(box.data)
+    for vertex in list(mesh.verts)[:2]:
+        vertex.select_set(True)
+    ops.pick_axis()
+    bpy.ops.object.mode_set(mode="OBJECT")
+    assert turned(box)[:3, 3] == pytest.approx((0, 0, 0), abs=1e-6)
+
+
+def test_align_takes_one_direction_onto_the_other(scene):
+    scene.cursor.location = 1, 1, 1
+    select(add("Goal", (1, 4, 5)), part := add("Part", (11, 1, 1)))
+    ops.pick_align()
+    assert turned(part)[:3, 3] == pytest.approx((1, 7, 9), abs=1e-5)
+
+
+@pytest.mark.parametrize("rotation", [(1, 2, 3), (0.3, -0.8, 1.9)], ids=["screw", "slide"])
+def test_find_pivot_takes_one_object_onto_the_other(rotation):
+    select(goal := add("Goal", (4, 5, 6), rotation), part := tilted())
+    ops.find_pivot()
+    assert_at(turned(part), world(goal))
+
+
+@pytest.mark.parametrize(
+    ("picker", "objects", "cause"),
+    [
+        ("pick_axis", [{}], "Select two or three"),
+        ("pick_axis", [{"location": (n, n, 0)} for n in range(3)], "line"),
+        ("pick_align", [{}, {"location": (0, 0, 0)}], "at the pivot"),
+        ("find_pivot", [{}, {"scale": (1, 2, 1)}], "same scale"),
+        ("find_pivot", [{}], "Select two objects"),
+    ],
+)
+def test_a_pick_that_cannot_work_says_why(panel, picker, objects, cause):
+    select(*(add(**settings) for settings in objects))
+    with pytest.raises(RuntimeError, match=cause):
+        getattr(ops, picker)()
+    assert (panel.pivot, panel.rotation) == ("CURSOR", "AXIS_ANGLE")
+
+
+def test_the_copied_texts_make_the_same_turn():
+    settings = jobs.Settings("POINT", pivot_point=(1, 2, 3), axis="X", slide=2, ignore_locks=True)
+    turn = jobs.peek_turn(settings, jobs.Selection([]), np.eye(4))
+    expected = oracle.screw((1, 2, 3), (1, 0, 0), math.pi / 2, 2)
+    matrix = clipboard.ROTATE_ABOUT_POINT_OT_copy_matrix.text(turn, settings)
+    assert_at(eval(matrix, {"Matrix": Matrix}), expected)
+    select(obj := tilted(lock_location=(True,) * 3))
+    before = world(obj)
+    eval(clipboard.ROTATE_ABOUT_POINT_OT_copy_python.text(turn, settings))
+    assert_at(world(obj), expected @ before)
+
+
+def test_the_last_problems_are_listed_and_can_be_selected():
+    select(free := add(), locked := add("Locked", lock_location=(True,) * 3))
+    bpy.ops.object.rotate_about_point()
+    assert [(p.name, p.reason) for p in problems.listed(bpy.context)] == [("Locked", "LOCKED")]
+    ops.select_problems()
+    assert bpy.context.selected_objects == [locked]
+    turned(free)
+    with pytest.raises(RuntimeError, match="had no problems"):
+        ops.select_problems()

@@ -1,0 +1,165 @@
+"""Works Blender's window with simulated events. Runs inside the application.
+
+A script is a generator: each `yield` lets Blender handle its events and redraw.
+"""
+
+import os
+import struct
+import sys
+import traceback
+from collections.abc import Generator, Iterator
+from pathlib import Path
+from typing import Any
+
+import bpy
+import numpy as np
+from bpy_extras.view3d_utils import location_3d_to_region_2d
+
+Steps = Iterator[None]
+Point = tuple[int, int]
+
+context: Any = bpy.context
+_mouse = [0, 0]
+
+
+def play(steps: Steps) -> None:
+    """Run a script, then quit."""
+
+    def tick() -> float | None:
+        try:
+            next(steps)
+        except BaseException as error:
+            if not isinstance(error, StopIteration):
+                traceback.print_exc()
+            sys.stdout.flush()
+            context.preferences.view.use_save_prompt = False
+            with context.temp_override(window=window()):
+                bpy.ops.wm.quit_blender()
+            return None
+        return 0.01
+
+    context.preferences.view.show_tooltips = False
+    context.preferences.view.smooth_view = 0
+    bpy.app.timers.register(tick, first_interval=0.5, persistent=True)
+
+
+def window() -> Any:
+    """The only one."""
+    return context.window_manager.windows[0]
+
+
+def viewport() -> Any:
+    """The area of the 3D viewport."""
+    return next(area for area in window().screen.areas if area.type == "VIEW_3D")
+
+
+def region(kind: str = "WINDOW") -> Any:
+    """One of the viewport's regions."""
+    return next(region for region in viewport().regions if region.type == kind)
+
+
+def inside(kind: str = "WINDOW") -> Any:
+    """A context for operators."""
+    return context.temp_override(window=window(), area=viewport(), region=region(kind))
+
+
+def settle(ticks: int = 4) -> Steps:
+    """Redraw everything, and wait."""
+    for area in window().screen.areas:
+        area.tag_redraw()
+    yield from [None] * ticks
+
+
+def move(point: Point, **modifiers: bool) -> Steps:
+    """Move the mouse to window coordinates."""
+    _mouse[:] = point
+    send("MOUSEMOVE", "NOTHING", **modifiers)
+    yield from (None, None)
+
+
+def send(kind: str, value: str, **details: Any) -> None:
+    """One event, where the mouse is."""
+    window().event_simulate(kind, value, x=_mouse[0], y=_mouse[1], **details)
+
+
+def press(key: str, **details: Any) -> Steps:
+    """Press and release a key or a mouse button."""
+    send(key, "PRESS", **details)
+    yield None
+    details.pop("unicode", None)
+    send(key, "RELEASE", **details)
+    yield from [None] * 3
+
+
+def click(point: Point) -> Steps:
+    """With the left button."""
+    yield from move((point[0] + 1, point[1]))
+    yield from move(point)
+    yield from press("LEFTMOUSE")
+
+
+def on_screen(location: Any) -> Point:
+    """The window coordinates of a point in the world."""
+    main = region()
+    point: Any = location_3d_to_region_2d(main, main.data, location)
+    return round(point.x + main.x), round(point.y + main.y)
+
+
+def find_button(text: str, kind: str = "UI", across: float = 0.55) -> Generator[None, None, Point]:
+    """Run the mouse down a region until it is over an operator or property with `text` in it."""
+    area = region(kind)
+    for y in range(area.y + area.height - 10, area.y, -14):
+        point = area.x + int(area.width * across), y
+        yield from move(point)
+        if text in _under_mouse(kind):
+            return point
+    raise LookupError(f"No button with {text!r} is in view")
+
+
+def open_sidebar() -> Steps:
+    """Show the Item tab, with Blender's tall Transform panel closed."""
+    viewport().spaces.active.show_region_ui = True
+    yield from settle(10)
+    sidebar = region("UI")
+    yield from click((sidebar.x + 100, sidebar.y + sidebar.height - 18))
+    yield from settle(30)
+
+
+def toggle_subpanel(label: str) -> Steps:
+    """Open or close one of ours. Those above it must be closed."""
+    x, y = yield from find_button("angle=1.5708")
+    place = ("Options", "Pick", "Copies", "Animate", "Matrix").index(label)
+    yield from click((x, y - 32 - 25 * place))
+    yield from settle(30)
+
+
+def screenshot() -> Any:
+    """The screen as (y, x, rgb), from the bottom left and from 0 to 1.
+
+    Read from Xvfb, since Blender's own screenshot is black with some software renderers.
+    """
+    data = Path(os.environ["TMPDIR"], "Xvfb_screen0").read_bytes()
+    width, height = struct.unpack_from(">2I", data, 16)  # An XWD file: the pixels come last.
+    pixels = np.frombuffer(data[-4 * width * height :], np.uint8).reshape(height, width, 4)
+    return pixels[::-1, :, 2::-1] / np.float32(255)
+
+
+def save_viewport(path: Path) -> None:
+    """Write the viewport's part of the screen as a PNG."""
+    area = viewport()
+    pixels = screenshot()[area.y : area.y + area.height, area.x : area.x + area.width]
+    image: Any = bpy.data.images.new("Screenshot", area.width, area.height)
+    image.pixels.foreach_set(np.pad(pixels, ((0, 0), (0, 0), (0, 1)), constant_values=1).ravel())
+    image.save(filepath=str(path))
+    bpy.data.images.remove(image)
+
+
+def _under_mouse(kind: str) -> str:
+    with inside(kind):
+        if context.property:
+            return str(context.property[1])
+        operators: Any = bpy.ops.ui
+        if operators.copy_python_command_button.poll():
+            operators.copy_python_command_button()
+            return str(context.window_manager.clipboard)
+    return ""

@@ -4,9 +4,9 @@ import math
 
 import bpy
 import numpy as np
-import oracle
 from mathutils import Euler
 
+import oracle
 from rotate_about_point import Turn, api
 
 MODES = ["XYZ", "XZY", "YXZ", "YZX", "ZXY", "ZYX", "QUATERNION", "AXIS_ANGLE"]

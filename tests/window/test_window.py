@@ -1,0 +1,49 @@
+"""The installed zip, in a real window. A scenario that fails leaves a screenshot beside its log."""
+
+import json
+import shutil
+from pathlib import Path
+
+import pytest
+
+from support.application import run_in_window
+
+pytestmark = pytest.mark.application
+SCENARIOS = [
+    "the_button_turns_and_one_undo_restores",
+    "a_quick_turn_uses_the_panels_pivot",
+    "adjusting_the_angle_keeps_the_pivot",
+    "the_dial_sets_the_angle",
+    "ctrl_snaps_the_dial",
+    "the_preview_follows_the_panel_and_the_pivot",
+    "the_preview_shows_only_when_wanted_and_in_view",
+    "every_subpanel_draws_in_every_mode",
+    "deleting_the_pivot_stops_the_turn",
+    "settings_survive_saving_and_reopening",
+    "disabling_removes_the_preview",
+]
+
+
+@pytest.fixture(scope="module")
+def played(application, tmp_path_factory):
+    """The outcome of each scenario, and all that Blender printed."""
+    if not shutil.which("xvfb-run"):
+        pytest.fail("The window tests need xvfb-run. On Debian, install xvfb and xauth.")
+    blender, variables = application
+    folder, script = tmp_path_factory.mktemp("window"), Path(__file__).with_name("scenarios.py")
+    log = run_in_window(blender, script, [*SCENARIOS, str(folder)], variables).stdout
+    (folder / "log.txt").write_text(log)
+    assert (folder / "outcomes.json").exists(), log
+    return json.loads((folder / "outcomes.json").read_text()), log
+
+
+@pytest.mark.parametrize("name", SCENARIOS)
+def test_in_a_window(played, name):
+    outcomes, log = played
+    assert outcomes.get(name) == "passed", outcomes.get(name, log)
+
+
+def test_blender_prints_no_traceback(played):
+    _, log = played
+    assert "Traceback" not in log, log
+    assert "Blender quit" in log, log

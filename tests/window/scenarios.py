@@ -1,6 +1,6 @@
 """What a user does in the window, and what should follow. Runs inside the application.
 
-Each scenario starts from the base case: Door at (2, 0, 0), the cursor at (1, 0, 0), seen from above.
+Each starts from the base case, seen from above: Door at (2, 0, 0), and the cursor at (1, 0, 0).
 """
 
 import json

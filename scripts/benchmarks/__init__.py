@@ -1,0 +1,1 @@
+"""The parts of the benchmark. Each has `rows`, which yields the rows of its table."""

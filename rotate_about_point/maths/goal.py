@@ -8,7 +8,7 @@ from functools import cached_property
 import numpy as np
 
 from .arrays import Bools, Floats, Ints, take
-from .matrices import affine, largest, transform
+from .matrices import affine, largest, times, transform
 from .turn import Turn, partial_matrices
 
 # The promise: this share of the size of the coordinates involved.
@@ -53,8 +53,7 @@ class Goal:
         """(frames, rows, 4, 4): where the world matrices should end."""
         motions = self.motions(worlds)
         if motions.size == 16:  # One large product is much faster than many small ones.
-            columns = worlds.swapaxes(-1, -2).reshape(-1, 4) @ motions[0, 0].T
-            return np.reshape(columns, worlds.shape).swapaxes(-1, -2)
+            return times(motions[0, 0], worlds.swapaxes(-1, -2)).swapaxes(-1, -2)
         return motions @ worlds
 
 

@@ -6,10 +6,15 @@ from .arrays import Bools, Floats
 
 # Columns that span less than this share of their box hold no digit that float32 can trust.
 _FLAT = 1e-7
+# A larger product wakes the BLAS threads, which then spin on the cores that Blender needs next.
+_BLOCK = 4096
+_NEXT, _LAST = np.array([1, 2, 0]), np.array([2, 0, 1])
 
 
 def largest(array: Floats, axes: int = 1) -> Floats:
     """The largest magnitude over the last `axes` axes. NaN stays NaN."""
+    if array.size < 256:
+        return np.asarray(np.abs(array).max(axis=tuple(range(-axes, 0))))
     # numpy reduces a short last axis slowly, so compare whole columns instead.
     indices = np.ndindex(array.shape[-axes:])
     result: Floats = np.array(np.abs(array[(..., *next(indices))]))
@@ -24,12 +29,22 @@ def dot(a: Floats, b: Floats) -> Floats:
     return result
 
 
-def times(matrices: Floats, vectors: Floats) -> Floats:
-    """(..., 3, 3) · (..., 3) → (..., 3)."""
-    if matrices.size == 9 and matrices.ndim <= vectors.ndim + 1:
-        return vectors @ matrices.reshape(3, 3).T
-    result: Floats = np.einsum("...ij,...j->...i", matrices, vectors)
+def cross(a: Floats, b: Floats) -> Floats:
+    """(..., 3) × (..., 3). `np.cross` spends longer on its options than on a few vectors."""
+    result: Floats = a[..., _NEXT] * b[..., _LAST] - a[..., _LAST] * b[..., _NEXT]
     return result
+
+
+def times(matrices: Floats, vectors: Floats) -> Floats:
+    """(..., n, n) · (..., n) → (..., n)."""
+    size = vectors.shape[-1]
+    if matrices.size != size * size or matrices.ndim > vectors.ndim + 1:
+        return np.asarray(np.einsum("...ij,...j->...i", matrices, vectors))
+    rows, transposed = vectors.reshape(-1, size), matrices.reshape(size, size).T
+    result = np.empty(rows.shape)
+    for start in range(0, len(rows), _BLOCK):
+        np.matmul(rows[start : start + _BLOCK], transposed, out=result[start : start + _BLOCK])
+    return result.reshape(vectors.shape)
 
 
 def transform(matrices: Floats, points: Floats) -> Floats:
@@ -48,13 +63,14 @@ def affine(linear: Floats, offset: Floats) -> Floats:
 
 def determinant(linear: Floats) -> Floats:
     """Of (..., 3, 3)."""
-    return dot(linear[..., 0], np.cross(linear[..., 1], linear[..., 2]))
+    return dot(linear[..., 0], cross(linear[..., 1], linear[..., 2]))
 
 
 def invert_linear(linear: Floats) -> tuple[Floats, Bools]:
     """Invert (..., 3, 3). Also says which are singular; those get the identity."""
     x, y, z = linear[..., 0], linear[..., 1], linear[..., 2]
-    adjugate = np.stack([np.cross(y, z), np.cross(z, x), np.cross(x, y)], axis=-2)
+    columns = linear.swapaxes(-1, -2)
+    adjugate = cross(columns[..., _NEXT, :], columns[..., _LAST, :])
     volume = dot(x, adjugate[..., 0, :])
     singular = ~(np.abs(volume) > _FLAT * np.sqrt(dot(x, x) * dot(y, y) * dot(z, z)))
     inverse = adjugate / np.where(singular, 1.0, volume)[..., None, None]

@@ -21,7 +21,9 @@ class Pose:
 
     modes: Ints  # (rows,)
     values: Floats  # (frames, rows, 7): LOCATION, then ROTATION as `channels` lays it out
-    scale: Floats  # (frames, rows, 3), delta scale included
+    # (frames, rows, 3), delta scale included. No step depends on it, so it is read only for rows
+    # in which constraints or animation can interfere, and may be 1 in the others.
+    scale: Floats
     delta_location: Floats  # (frames, rows or 1, 3)
     delta_rotation: Floats  # (frames, rows or 1, 3, 3)
 

@@ -39,6 +39,11 @@ class BoneCast(Cast):
             stack.others.extend(chains.get(bone, ()))
             if stack.carriers or stack.others:
                 self.stacks[row] = stack
+        self.animated = {
+            row: (bone.id_data, f"{bone.path_from_id()}.")
+            for row, bone in enumerate(bones)
+            if bone.id_data.animation_data
+        }
         evaluation.reveal(armatures)
 
     def worlds(self) -> Floats:
@@ -66,13 +71,6 @@ class BoneCast(Cast):
         # A connected bone ignores its location, which comes to the same as a delta that cancels it.
         delta = np.where(self.connected()[:, None], -values[..., LOCATION], 0.0)
         return Pose(self.modes, values, self.table.floats("scale", 3), delta, np.eye(3)[None, None])
-
-    def animated(self) -> dict[int, tuple[Any, str]]:
-        return {
-            row: (bone.id_data, f"{bone.path_from_id()}.")
-            for row, bone in enumerate(self.members)
-            if bone.id_data.animation_data
-        }
 
     def immovable(self) -> dict[int, Fault]:
         found = {}

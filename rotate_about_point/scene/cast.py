@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Collection
+from itertools import filterfalse
 from typing import Any
 
 import numpy as np
@@ -33,6 +34,8 @@ class Cast(ABC):
 
     leader: Ints  # The nearest member whose motion is expected to move each row's space.
     stacks: dict[int, Stack]  # By row, where constraints act.
+    # By row, where there was animation data: the object that has it, and the path prefix.
+    animated: dict[int, tuple[Any, str]]
 
     def __init__(self, table: Table, evaluation: Evaluation) -> None:
         self.table, self.members, self.evaluation = table, table.items, evaluation
@@ -49,10 +52,6 @@ class Cast(ABC):
     @abstractmethod
     def pose(self) -> Pose:
         """The channels as they stand."""
-
-    @abstractmethod
-    def animated(self) -> dict[int, tuple[Any, str]]:
-        """By row, where there is animation data: the object that has it, and the path prefix."""
 
     @abstractmethod
     def immovable(self) -> dict[int, Fault]:
@@ -112,14 +111,15 @@ def find_leaders(
     known: dict[Any, int] = dict.fromkeys(outsiders, OUTSIDE_LEADER)
     known.update(zip(members, range(len(members)), strict=True))
     known[None] = NO_LEADER
-    for start in set(followed.values()).difference(known):
+    for start in filterfalse(known.__contains__, followed.values()):
         path = []
         while start not in known:
             path.append(start)
             known[start] = NO_LEADER  # Ends the walk if constraints form a loop.
             start = follows(start)
         known.update(dict.fromkeys(path, known[start]))
-    leader[list(followed)] = list(map(known.__getitem__, followed.values()))
+    rows = np.fromiter(followed, np.intp, len(followed))
+    leader[rows] = np.fromiter(map(known.__getitem__, followed.values()), np.intp, len(rows))
     return _without_loops(leader)
 
 

@@ -47,6 +47,7 @@ class Evaluation:
     def update(self) -> None:
         """Evaluate whatever has changed."""
         self.view_layer.update()
+        self.listing.expire()
 
     def reveal(self, objects: list[Any]) -> None:
         """Have the next update evaluate those of `objects` that are hidden."""
@@ -67,6 +68,7 @@ class Evaluation:
         """Evaluate the scene at a time as keys count it. Use inside `travelling`."""
         frame *= self.scene.render.frame_map_new / self.scene.render.frame_map_old
         self.scene.frame_set(math.floor(frame), subframe=frame - math.floor(frame))
+        self.listing.expire()
 
     @contextmanager
     def travelling(self, needed: bool = True) -> Iterator[set[Any]]:

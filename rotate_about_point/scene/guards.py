@@ -52,7 +52,7 @@ class Guards:
             lists = (drivers(owner), playing, [curve for curve in playing if curve.lock])
             return [{(curve.data_path, curve.array_index) for curve in part} for part in lists]
 
-        for row, (owner, prefix) in cast.animated().items():
+        for row, (owner, prefix) in cast.animated.items():
             by_driver, by_keys, by_lock = paths(owner)
             for name, columns in properties(cast.modes[row]) if by_driver or by_keys else ():
                 for index, column in enumerate(range(columns.start, columns.stop)):

@@ -3,8 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Collection
-from itertools import compress
-from operator import attrgetter
 from typing import Any
 
 import bpy
@@ -46,11 +44,18 @@ class ObjectCast(Cast):
         self._hold_simulated = hold_simulated
         self._inverses: dict[int, Any] = {}
         self._offsets: dict[int, Floats] = {}
-        parents = _where_set(objects, "parent")
-        stacks = {row: Stack.of(objects[row]) for row in _where_set(objects, "constraints")}
+        parents, stacks, self.animated = {}, {}, {}
+        for row, obj in enumerate(objects):  # In one pass: reaching an object is the slow part.
+            if (parent := obj.parent) is not None:
+                parents[row] = parent
+            if obj.constraints:
+                stacks[row] = Stack.of(obj)
+            if obj.animation_data:
+                self.animated[row] = obj, ""
         self.stacks = {
             row: stack for row, stack in stacks.items() if stack.carriers or stack.others
         }
+        self._watched = np.array(sorted(self.stacks.keys() | self.animated.keys()), np.intp)
         carried = {row: stack.leader for row, stack in stacks.items() if stack.carriers}
         followed = parents | {row: leader for row, leader in carried.items() if leader}
         self.leader = find_leaders(objects, followed, _follows, outsiders)
@@ -60,17 +65,17 @@ class ObjectCast(Cast):
         measured = sorted(set(hidden_spaces).difference(witnessed))
         for row in hidden_spaces:
             parents.pop(row, None)
-        self._plain, self._measured = np.array(list(parents), np.intp), np.array(measured, np.intp)
+        plain, self._measured = np.array(list(parents), np.intp), np.array(measured, np.intp)
         self._entry = np.zeros(len(objects), np.intp)
-        with_space = np.concatenate([self._plain, np.array(measured + witnessed, np.intp)])
+        with_space = np.concatenate([plain, np.array(measured + witnessed, np.intp)])
         self._entry[with_space] = np.arange(1, len(with_space) + 1)
 
         listing = evaluation.listing
         self._parents = Table(list(parents.values()), listing)
-        self._bases = Table([objects[row] for row in measured], listing)
+        self._bases = self.table.take(self._measured)
         self._witnesses = Table([self._witness(row) for row in witnessed], listing)
         if parents:
-            self._parent_inverses = self.table.matrices("matrix_parent_inverse")[:, self._plain]
+            self._parent_inverses = self.table.take(plain).matrices("matrix_parent_inverse")
         evaluation.reveal(objects)
 
     def worlds(self) -> Floats:
@@ -106,16 +111,15 @@ class ObjectCast(Cast):
         if (rows := modes == channels.QUATERNION).any():
             delta[:, rows] = table.floats("delta_rotation_quaternion", 4)[:, rows]
             uses_delta = uses_delta or bool((delta[:, rows] != (1, 0, 0, 0)).any())
+        scale, watched = np.ones((1, len(modes), 3)), table.take(self._watched)
+        scale[:, self._watched] = watched.floats("scale", 3) * watched.floats("delta_scale", 3)
         return Pose(
             modes,
             self.values(),
-            table.floats("scale", 3) * table.floats("delta_scale", 3),
+            scale,
             delta_location if delta_location.any() else delta_location[:, :1],
             channels.to_matrix(modes, delta) if uses_delta else np.eye(3)[None, None],
         )
-
-    def animated(self) -> dict[int, tuple[Any, str]]:
-        return {row: (self.members[row], "") for row in _where_set(self.members, "animation_data")}
 
     def immovable(self) -> dict[int, Fault]:
         found: dict[int, Fault] = {}
@@ -146,7 +150,7 @@ class ObjectCast(Cast):
     def _with_special_parents(self, parents: dict[int, Any]) -> set[int]:
         if not parents:
             return set()
-        paths = {parent for parent in set(parents.values()) if _is_path(parent)}
+        paths = set(filter(_is_path, set(parents.values()))) if bpy.data.curves else set()
         unusual = np.flatnonzero(self.table.enums("parent_type")).tolist()
         on_paths = [row for row, parent in parents.items() if parent in paths] if paths else []
         return {row for row in unusual + on_paths if has_special_parent(self.members[row])}
@@ -183,12 +187,6 @@ def has_special_parent(obj: Any) -> bool:
 
 def _is_path(obj: Any) -> bool:
     return obj.type == "CURVE" and bool(obj.data.use_path)
-
-
-def _where_set(objects: list[Any], name: str) -> dict[int, Any]:
-    """By row, the values of a pointer or collection property that are not empty."""
-    rows = compress(range(len(objects)), map(attrgetter(name), objects))
-    return {row: getattr(objects[row], name) for row in rows}
 
 
 def _follows(obj: Any) -> Any:

@@ -35,6 +35,7 @@ class Planner:
         before = stage.first_look()
         self.worlds, self.pose, self.spaces = before.worlds, before.pose, before.spaces
         self.targets = goal.targets(self.worlds)
+        self._extent = self.worlds.max() - self.worlds.min()
         size = np.maximum(largest(self.worlds[..., :3, 3]), largest(self.targets[..., :3, 3]))
         size = np.maximum(size, self.spaces.reach[:, self.spaces.entry])
         self.size: Floats = np.maximum(size, max(map(abs, goal.turn.pivot)))
@@ -68,8 +69,8 @@ class Planner:
                     self._plan_offset(row, offset, shear[place], staying[place], offsets, found)
 
         found.update(dict.fromkeys(rows[collapsed].tolist(), faults.COLLAPSED))
-        if not np.abs(values).max() + size.max() + np.abs(pose.scale).max() < _FLOAT32_MAX:
-            extent = largest(values) + size + largest(pose.scale)
+        if not np.abs(values).max() + size.max() + self._extent < _FLOAT32_MAX:
+            extent = largest(values) + size + largest(take(self.worlds, rows), 2)
             broken = ~(extent < _FLOAT32_MAX).all(axis=0)
             found.update(dict.fromkeys(rows[broken].tolist(), faults.NOT_FINITE))
         if immovable := self._stage.immovable:

@@ -15,7 +15,7 @@ import numpy as np
 from ..maths.arrays import Floats, Ints, take
 from ..maths.goal import Goal, agree, along_chains
 from ..maths.matrices import invert, largest
-from ..maths.pose import ROTATION
+from ..maths.pose import ROTATION, Pose
 from ..maths.step import NOISE, alike, nudged
 from . import faults
 from .animation.layers import drivers
@@ -59,15 +59,15 @@ class Solver:
     def missed(self, worlds: Floats) -> Ints:
         """The rows that are not at their targets."""
         targets, size = self._planner.targets, self._planner.size
-        landed = agree(worlds, targets, size)
-        if not landed.all():
-            # Followers share their leaders' rounding, as well as that of an angle of many turns.
-            angles = largest(self._values[..., ROTATION]).max(axis=0) * (self._cast.modes != 0)
-            slack = np.where(angles > 20, np.minimum(1.2e-7 * angles, 1e-3), 0.0)
-            leader = self._cast.leader
-            size = along_chains(np.nan_to_num(size, posinf=0.0), leader)
-            landed |= agree(worlds, targets, size, along_chains(slack, leader))
-        return np.flatnonzero(~landed)
+        rows = np.flatnonzero(~agree(worlds, targets, size))
+        if not len(rows):
+            return rows
+        # Followers share their leaders' rounding, as well as that of an angle of many turns.
+        angles = largest(self._values[..., ROTATION]).max(axis=0) * (self._cast.modes != 0)
+        slack = np.where(angles > 20, np.minimum(1.2e-7 * angles, 1e-3), 0.0)
+        size = along_chains(np.nan_to_num(size, posinf=0.0), self._cast.leader)
+        slack = along_chains(slack, self._cast.leader)[rows]
+        return rows[~agree(take(worlds, rows), take(targets, rows), take(size, rows), slack)]
 
     def _advance(self, rows: Ints, now: Sight | None) -> None:
         """Write `rows`, expecting each to carry its followers. `now` is None the first time."""
@@ -177,18 +177,24 @@ class Solver:
         self._faults.update(plan.faults)
         return rows[~same]
 
+    def _seen(self, rows: Ints, now: Sight) -> Pose:
+        """The channels of some rows. Only keys and drivers can make it worth reading them."""
+        if self.stage.edits_keys or not self._cast.animated.keys().isdisjoint(rows.tolist()):
+            return now.pose.take(rows)
+        return self._planner.pose.take(rows).with_values(take(self._values, rows))
+
     def _check_channels(self, rows: Ints, now: Sight) -> bool:
         """Deal with rows whose channels do not read what they were given."""
         rows = rows[self._written[rows]]
         if not len(rows):
             return False
-        seen, before = now.pose.take(rows), self._planner.pose.take(rows)
+        seen, before = self._seen(rows, now), self._planner.pose.take(rows)
         size = take(self._planner.size, rows)
         kept = alike(seen.modes, seen.values, take(self._values, rows), now.spaces.take(rows), size)
         kept &= agree(seen.with_values(before.values).matrix(), before.matrix(), size)
         if kept.all():
             return False
-        animated, again = self._cast.animated(), []
+        animated, again = self._cast.animated, []
         for row in rows[~kept].tolist():
             if self.stage.retry(row):
                 again.append(row)
@@ -215,7 +221,7 @@ class Solver:
         if not len(rows):
             return False
         self._nudged[rows] = True
-        seen, space, size = now.pose.take(rows), now.spaces.take(rows), take(planner.size, rows)
+        seen, space, size = self._seen(rows, now), now.spaces.take(rows), take(planner.size, rows)
         worlds, pose = take(now.worlds, rows), planner.pose.take(rows)
         appended = np.array([stacks[row].appends for row in rows])
         values = nudged(seen, space, worlds, take(planner.targets, rows), appended)

@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+from collections import deque
 from functools import cached_property
-from operator import attrgetter
+from itertools import compress
+from operator import attrgetter, methodcaller
 from typing import Any
 
 import bpy
@@ -18,6 +20,9 @@ _BULK_GAIN = 20
 
 class Listing:
     """The order of `bpy.data.objects`, which `foreach_get` follows. Stale once that changes."""
+
+    def __init__(self) -> None:
+        self._read: dict[str, NDArray[Any]] = {}
 
     @cached_property
     def objects(self) -> list[Any]:
@@ -38,9 +43,23 @@ class Listing:
         """Whether visiting all objects at once beats visiting `count` of them one by one."""
         return count > _BULK_GAIN and count * _BULK_GAIN > len(self.objects)
 
+    def read(self, name: str, width: int, dtype: type) -> NDArray[Any]:
+        """(objects, width) of one property. Each visit is slow, so the result is kept."""
+        if name not in self._read:
+            values: NDArray[Any] = np.empty((len(self.objects), width), dtype)
+            bpy.data.objects.foreach_get(name, values.ravel())
+            self._read[name] = values
+        return self._read[name]
+
+    def expire(self, name: str | None = None) -> None:
+        """Call after setting a property, or with no name after Blender has evaluated."""
+        self._read = {key: kept for key, kept in self._read.items() if name not in (None, key)}
+
     def forget(self) -> None:
         """Call after adding or removing an object."""
-        vars(self).clear()
+        vars(self).pop("objects", None)
+        vars(self).pop("_position", None)
+        self.expire()
 
 
 class Table:
@@ -51,6 +70,14 @@ class Table:
         self._listing = listing
         self._found: tuple[list[Any], Ints | slice] | None = None
         self._untagged = np.zeros(len(items), bool)
+
+    def take(self, rows: Ints) -> Table:
+        """A table of some rows."""
+        part = Table(list(map(self.items.__getitem__, rows.tolist())), self._listing)
+        if self._found:
+            objects, positions = self._found
+            part._found = objects, rows if isinstance(positions, slice) else positions[rows]
+        return part
 
     def floats(self, name: str, width: int) -> Floats:
         """(1, rows, width): one frame of a vector property."""
@@ -85,13 +112,14 @@ class Table:
             rows, values = rows[:1], values[:1]
         for row, value in zip(rows.tolist(), values.tolist(), strict=True):
             setattr(self.items[row], name, value)
+        if self._listing:
+            self._listing.expire(name)
 
     def tag(self) -> None:
         """Mark the rows written in bulk for evaluation, which `foreach_set` does not do."""
-        transform_only = {"OBJECT"}  # With no argument, geometry is evaluated again too.
-        items = self.items
-        for row in np.flatnonzero(self._untagged).tolist():
-            items[row].update_tag(refresh=transform_only)
+        # Without `refresh`, geometry is evaluated again too.
+        tag = methodcaller("update_tag", refresh={"OBJECT"})
+        deque(map(tag, compress(self.items, self._untagged.tolist())), maxlen=0)
         self._untagged[:] = False
 
     def _bulk(self, count: int) -> bool:
@@ -109,6 +137,4 @@ class Table:
         objects = self._listing.objects
         if self._found is None or self._found[0] is not objects:
             self._found = objects, self._listing.positions(self.items)
-        everything: NDArray[Any] = np.empty((len(objects), width), dtype)
-        bpy.data.objects.foreach_get(name, everything.ravel())
-        return everything, self._found[1]
+        return self._listing.read(name, width, dtype), self._found[1]

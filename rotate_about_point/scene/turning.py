@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
+from itertools import filterfalse
 from typing import Any
 
 import bpy
@@ -173,7 +174,7 @@ def _report(request: Request, missed: dict[Any, Fault], edits: Edits, notes: lis
     )
     if problems and request.strict:
         raise TurnError(Report(problems=problems))
-    if missed or shares:
-        items = [item for item in items if item not in missed and shares.get(item) != 0]
+    if unturned := missed.keys() | {item for item, share in shares.items() if not share}:
+        items = list(filterfalse(unturned.__contains__, items))
     notes += [Note(owner.name, _UNSHARED) for owner in edits.owners() if edits.was_unshared(owner)]
     return Report(turned=list(items), problems=problems, notes=notes)

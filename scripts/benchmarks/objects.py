@@ -43,7 +43,7 @@ def _row(scene: str, objects: list[Any]) -> dict[str, str]:
         context.view_layer.update()
 
     ours, *others = race(
-        ways.ours, ways.blenders, ways.one_liner, floor, rounds=12 if len(selected) > 1000 else 40
+        ways.ours, ways.blenders, ways.one_liner, floor, rounds=16 if len(objects) > 10_000 else 48
     )
     tracemalloc.start()
     race(ways.ours, rounds=1)

@@ -37,13 +37,13 @@ class Timeline(Stage):
     def __init__(
         self, cast: Cast, goal: Goal, schedule: Schedule, edits: Edits, *, ignore_locks: bool
     ) -> None:
-        for obj, _ in cast.animated().values():
+        for obj, _ in cast.animated.values():
             if moves_channel(obj, ("hide_viewport",)):
                 cast.evaluation.witness(obj)
             for holder in holders(obj):  # Some edits that scripts make to curves tag nothing.
                 holder.action.update_tag()
         super().__init__(cast, ignore_locks=ignore_locks)
-        for row, (obj, _) in cast.animated().items():
+        for row, (obj, _) in cast.animated.items():
             if obj.animation_data.use_tweak_mode:
                 self.immovable.setdefault(row, faults.TWEAKING)
         self._goal, self._schedule, self._edits = goal, schedule, edits

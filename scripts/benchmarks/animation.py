@@ -1,6 +1,7 @@
 """Keying an arc, against a loop that sets `matrix_world` and calls `keyframe_insert`."""
 
 from functools import partial
+from typing import Any
 
 from mathutils import Matrix
 
@@ -9,37 +10,55 @@ from support.sets import context
 from . import ways
 from .timing import Rows, duration, race
 
+_ANGLE = 6.0
+
 
 def rows() -> Rows:
     """Twice the objects, and twice the frames, show how each grows."""
-    for count, frames in ((200, 250), (400, 250), (200, 500)):
+    cases = (200, 250, False), (400, 250, False), (200, 500, False), (200, 250, True)
+    for count, frames, moving in cases:
         ours, theirs = race(
             partial(_ours, frames),
-            partial(_loop, frames),
+            partial(_loop, frames, moving),
             rounds=5,
-            prepare=partial(ways.scatter, count),
+            prepare=partial(_prepare, count, frames, moving),
         )
         yield {
             "Objects × frames": f"{count} × {frames}",
+            "Before": "moving" if moving else "still",
             "Ours": duration(ours),
             "Loop": duration(theirs),
             "Faster by": f"{theirs / ours:.1f}×",
         }
 
 
+def _prepare(count: int, frames: int, moving: bool) -> None:
+    objects = ways.scatter(count)
+    for frame in (frames, 1) if moving else ():
+        for obj in objects:
+            obj.location.x += 1
+            obj.keyframe_insert("location", frame=frame)
+
+
 def _ours(frames: int) -> None:
     ways.operators.object.animate_about_point(
-        pivot_point=ways.PIVOT, angle=6.0, start=1, end=frames
+        pivot_point=ways.PIVOT, angle=_ANGLE, start=1, end=frames
     )
 
 
-def _loop(frames: int) -> None:
-    starts = {obj: obj.matrix_world.copy() for obj in context.selected_objects}
+def _loop(frames: int, moving: bool) -> None:
+    objects = context.selected_objects
+
+    def worlds(frame: int) -> list[Any]:
+        context.scene.frame_set(frame)
+        return [obj.matrix_world.copy() for obj in objects]
+
+    before = [worlds(1 + frame) for frame in range(frames)] if moving else [worlds(1)] * frames
     there = Matrix.Translation(ways.PIVOT)
     for frame in range(frames):
-        turn = there @ Matrix.Rotation(6.0 * frame / (frames - 1), 4, "Z") @ there.inverted()
-        for obj, start in starts.items():
-            obj.matrix_world = turn @ start
+        turn = there @ Matrix.Rotation(_ANGLE * frame / (frames - 1), 4, "Z") @ there.inverted()
+        for obj, world in zip(objects, before[frame], strict=True):
+            obj.matrix_world = turn @ world
             obj.keyframe_insert("location", frame=1 + frame)
             obj.keyframe_insert("rotation_euler", frame=1 + frame)
     context.view_layer.update()

@@ -1,6 +1,7 @@
 """One redraw of the preview, offscreen."""
 
 from functools import partial
+from typing import Any
 
 import bpy  # isort: skip  # The bpy module has to be loaded before gpu can be found.
 import gpu
@@ -21,7 +22,8 @@ def rows() -> Rows:
     times = {}
     for count in (40, 10_000):
         ways.scatter(count)
-        with gpu.types.GPUOffScreen(1200, 800).bind():
+        offscreen: Any = gpu.types.GPUOffScreen(1200, 800)
+        with offscreen.bind():
             (times[count],) = race(partial(preview.draw, bpy.context, False), rounds=41)
         yield {
             "Selected": f"{count:,}",

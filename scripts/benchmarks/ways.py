@@ -1,4 +1,4 @@
-"""The three ways to turn the selection about Z, scene update included, and scenes to try them on."""
+"""Three ways to turn the selection about Z, scene update included, and scenes to try them on."""
 
 from typing import Any
 

@@ -5,7 +5,7 @@ from typing import Any
 
 from ..maths.limits import check_copies, check_frames
 from ..maths.rotations import EULER_ORDERS
-from ..maths.timing import EASINGS
+from ..maths.timing import EASINGS, Timing
 from . import values
 from .messages import Order
 
@@ -137,7 +137,10 @@ def parse(parser: argparse.ArgumentParser, argv: list[str]) -> argparse.Namespac
         parser.error("--orientation pivot needs the cursor or --pivot-object: a point has no axes")
     try:
         check_copies(options.copies or 1, 1)
-        check_frames(*options.frames or (0, 1))
+        if options.frames:
+            start, end = options.frames
+            check_frames(start, end)
+            Timing(start, end, options.easing or "LINEAR").key_times(options.angle or 0, 1)
     except ValueError as error:
         parser.error(str(error))
     return options

@@ -4,6 +4,8 @@ import math
 import re
 from argparse import ArgumentTypeError
 
+from ..maths.limits import FLOAT32_MAX
+
 _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?", re.IGNORECASE)
 _DEGREES = re.compile(r"\s*(°|º|degrees|deg)", re.IGNORECASE)
 _DECIMALS = "Write decimals with a point, as in 1.5"
@@ -12,9 +14,11 @@ _DECIMALS = "Write decimals with a point, as in 1.5"
 def number(text: str) -> float:
     """Such as -1.5 or 1e-3."""
     plain = _plain(text)
-    if not _NUMBER.fullmatch(plain) or not math.isfinite(float(plain)):
+    if not _NUMBER.fullmatch(plain):
         hint = f". {_DECIMALS}, and no thousands separator" if "," in plain else ""
         raise ArgumentTypeError(f"expected a finite number, got {text!r}{hint}")
+    if abs(float(plain)) > FLOAT32_MAX:
+        raise ArgumentTypeError(f"expected a number that Blender can store, got {text!r}")
     return float(plain)
 
 

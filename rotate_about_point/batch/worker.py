@@ -58,11 +58,6 @@ def _process(order: Order, source: Path, temporary: Path | None, result: Result)
     version = tuple(cast(Any, bpy.data.version))
     if version > tuple(bpy.app.version_file):
         raise _too_new(version)
-    if version[0] < bpy.app.version[0]:
-        result.notes.append(
-            f"Saving upgrades it from Blender {_dotted(version)} to {_dotted(bpy.app.version)}, "
-            "which older versions may not open"
-        )
     for library in bpy.data.libraries:
         if library.is_missing:
             result.notes.append(f"The library {library.filepath} is missing; its links are kept")
@@ -70,13 +65,27 @@ def _process(order: Order, source: Path, temporary: Path | None, result: Result)
     _turn(order, result)
     if bpy.app.autoexec_fail:
         result.notes.append(f"Its scripts were not run: {bpy.app.autoexec_fail_message}")
-    if temporary and result.status != "failed":
-        temporary.parent.mkdir(parents=True, exist_ok=True)
-        bpy.ops.wm.save_as_mainfile(
-            filepath=str(temporary), copy=True, relative_remap=True, compress=header.compressed
+    if result.status == "failed":
+        return
+    if temporary:
+        _save(temporary, compress=header.compressed)
+    if version[0] < bpy.app.version[0]:
+        result.notes.append(
+            f"Saving upgrades it from Blender {_dotted(version)} to {_dotted(bpy.app.version)}, "
+            "which older versions may not open"
         )
-        if not is_complete(temporary):
-            raise ValueError("The file could not be written to its end. Is the disk full?")
+
+
+def _save(path: Path, *, compress: bool) -> None:
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise ValueError(f"Cannot make the folder {path.parent}: {error.strerror}") from None
+    bpy.ops.wm.save_as_mainfile(
+        filepath=str(path), copy=True, relative_remap=True, compress=compress
+    )
+    if not is_complete(path):
+        raise ValueError("The file could not be written to its end. Is the disk full?")
 
 
 def _turn(order: Order, result: Result) -> None:

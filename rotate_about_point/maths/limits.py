@@ -3,6 +3,7 @@
 MAX_COPIES = 100_000
 MAX_KEYS = 10_000_000
 LAST_FRAME = 1_048_574  # Blender's own limit, on either side of zero.
+FLOAT32_MAX = 3.4e38  # Just under the largest number that Blender can store.
 
 
 def check_copies(count: int, objects: int) -> None:

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from .arrays import Floats
+from .limits import check_keys
 
 EASINGS = ("LINEAR", "SMOOTH")
 
@@ -36,13 +37,14 @@ class Timing:
         u = (times - self.start) / length
         return (6 * u * (1 - u) if self.easing == "SMOOTH" else np.ones_like(u)) / length
 
-    def key_times(self, angle: float, most: int) -> Floats:
+    def key_times(self, angle: float, objects: int) -> Floats:
         """Every whole frame, and halves of any step over which a cubic would leave the circle.
 
-        Stops refining once there are more than `most`.
+        Raises ValueError if that is too many for so many `objects`.
         """
         times = np.arange(self.start, self.end + 1, dtype=np.float64)
-        while len(times) <= most:
+        while True:
+            check_keys(objects, len(times))
             angles, steps = angle * self.progress(times), np.diff(times)
             circle = np.exp(1j * angles)
             slopes = 1j * circle * angle * self.rate(times)
@@ -51,11 +53,10 @@ class Timing:
             coarse = np.abs(cubic - np.exp(1j * angle * self.progress(middles))) > STRAY
             coarse |= np.abs(np.diff(angles)) > _WIDEST
             if not coarse.any():
-                break
+                return times
             if steps[coarse].min() <= CLOSEST:
                 raise ValueError(
                     f"angle: expected at most about 20 turns a frame, got "
                     f"{abs(angle) / (2 * np.pi):.6g} turns in {self.end - self.start} frames"
                 )
             times = np.sort(np.concatenate([times, middles[coarse]]))
-        return times

@@ -13,6 +13,7 @@ from mathutils import Matrix
 
 from ..maths.arrays import Floats
 from ..maths.goal import TOLERANCE
+from ..maths.limits import FLOAT32_MAX
 from ..maths.matrices import invert, transform
 from ..maths.turn import Turn
 from . import faults
@@ -109,7 +110,7 @@ def active_position(obj: Any) -> Floats:
 
 
 def _fault(obj: Any, step: Floats, flat: bool, ignore_locks: bool) -> Fault | None:
-    if not np.abs(step).max() < np.finfo(np.float32).max:
+    if not np.abs(step).max() < FLOAT32_MAX:
         return faults.NOT_FINITE
     if flat:
         return faults.FLAT

@@ -8,14 +8,13 @@ import numpy as np
 
 from ..maths.arrays import Bools, Floats, Ints, take
 from ..maths.goal import TOLERANCE, Goal
+from ..maths.limits import FLOAT32_MAX
 from ..maths.matrices import invert, largest
 from ..maths.pose import Space
 from ..maths.step import NOISE, alike, find_step
 from . import faults
 from .faults import Fault
 from .stage import Move, Stage
-
-_FLOAT32_MAX = float(np.finfo(np.float32).max)
 
 
 @dataclass(frozen=True)
@@ -69,9 +68,9 @@ class Planner:
                     self._plan_offset(row, offset, shear[place], staying[place], offsets, found)
 
         found.update(dict.fromkeys(rows[collapsed].tolist(), faults.COLLAPSED))
-        if not np.abs(values).max() + size.max() + self._extent < _FLOAT32_MAX:
+        if not np.abs(values).max() + size.max() + self._extent < FLOAT32_MAX:
             extent = largest(values) + size + largest(take(self.worlds, rows), 2)
-            broken = ~(extent < _FLOAT32_MAX).all(axis=0)
+            broken = ~(extent < FLOAT32_MAX).all(axis=0)
             found.update(dict.fromkeys(rows[broken].tolist(), faults.NOT_FINITE))
         if immovable := self._stage.immovable:
             found.update({row: immovable[row] for row in rows.tolist() if row in immovable})

@@ -13,7 +13,6 @@ import numpy as np
 
 from ..maths.arrays import Floats
 from ..maths.goal import Goal
-from ..maths.limits import MAX_KEYS, check_keys
 from ..maths.timing import Timing
 from ..maths.turn import Turn
 from . import faults
@@ -77,11 +76,7 @@ def turn_over_time(request: Request, timing: Timing | None, *, simulated: bool =
 
     Rigid bodies are reported, unless they may be `simulated` from a turned start.
     """
-    arc_times, count = np.zeros(0), len(request.items)
-    if timing:
-        check_keys(count, timing.end - timing.start + 1)
-        arc_times = timing.key_times(request.turn.angle, MAX_KEYS // (7 * count))
-        check_keys(count, len(arc_times))
+    arc_times = timing.key_times(request.turn.angle, len(request.items)) if timing else np.zeros(0)
     try:
         return _turn_over_time(request, timing, arc_times, simulated, every_frame=False)
     except NeedsEveryFrame:

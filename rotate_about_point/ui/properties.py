@@ -19,10 +19,10 @@ from bpy.props import (
 )
 
 from ..jobs import Settings
+from ..maths.limits import FLOAT32_MAX
 from ..maths.rotations import EULER_ORDERS
 
 NAMES = tuple(field.name for field in fields(Settings))
-_FLOAT32_MAX = 3.4e38
 
 
 def _setting(kind: Any, key: str, name: str, description: str, **details: Any) -> Any:
@@ -235,5 +235,5 @@ def _plain(value: Any) -> Any:
     if value is None or isinstance(value, bpy.types.Object):
         return value.name_full if value else ""
     if isinstance(value, float):  # Blender clamps infinity to the largest float32.
-        return value * math.inf if abs(value) > _FLOAT32_MAX else value
+        return value * math.inf if abs(value) > FLOAT32_MAX else value
     return value if isinstance(value, str | int) else tuple(map(_plain, value))

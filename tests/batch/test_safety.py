@@ -52,6 +52,12 @@ def test_an_existing_output_needs_a_flag():
     assert [door_in(name) for name in files("out")] == [(1, 1, 0)] * 2
 
 
+def test_an_output_folder_that_cannot_be_made_is_named():
+    make_files("a")
+    _, results, _ = run("in/a.blend", *QUARTER, "--output", "in/a.blend/b.blend")
+    assert "Cannot make the folder" in results["in/a.blend"]["error"]
+
+
 def test_in_place_keeps_a_backup_and_earlier_backups():
     make_files("a")
     Path("in/a.blend1").write_text("older")

@@ -29,7 +29,7 @@ def main() -> int:
     for index, version in enumerate(known if options.all else options.blender or [None]):
         # What runs in the application does not depend on the bpy package, so it runs once.
         chosen = ["-m", "not application"] if index or not blender else []
-        status = environments.run_with_bpy(["-m", "pytest", "-q", *chosen, *rest], version)
+        status = environments.run_with_bpy(["-m", "pytest", "-q", "-rfEs", *chosen, *rest], version)
         outcomes.append((version, status))
     if not blender:
         print(application.MISSING)

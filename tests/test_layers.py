@@ -1,4 +1,5 @@
 import ast
+import re
 import subprocess
 import sys
 from importlib.util import resolve_name
@@ -9,7 +10,7 @@ import pytest
 ROOT = Path(__file__).parent.parent
 MODULES = sorted((ROOT / "rotate_about_point").glob("*/**/*.py"))
 MODULES.append(ROOT / "rotate_about_point/api.py")
-BLENDER = {"bpy", "bmesh", "mathutils", "gpu", "gpu_extras", "bpy_extras"}
+BLENDER = {"bpy", "bmesh", "mathutils", "blf", "gpu", "gpu_extras", "bpy_extras"}
 MAY_IMPORT = {
     "maths": {"maths", "numpy"},
     "scene": {"maths", "scene", "numpy", "bpy", "bmesh", "mathutils"},
@@ -36,6 +37,14 @@ def imports(path):
 def test_imports_point_one_way(path):
     layer = Path(path.relative_to(ROOT).parts[1]).stem
     assert set(imports(path)) - sys.stdlib_module_names <= MAY_IMPORT[layer]
+
+
+def test_only_the_documented_names_are_public():
+    from rotate_about_point import api
+
+    page = (ROOT / "docs/scripting.md").read_text(encoding="utf-8")
+    public = {name for name in vars(api) if not name.startswith("_")}
+    assert public == set(api.__all__) == set(re.findall(r"\bapi\.(\w+)", page))
 
 
 def test_importing_the_package_does_not_import_bpy():

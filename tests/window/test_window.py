@@ -28,7 +28,7 @@ SCENARIOS = [
 def played(application, tmp_path_factory):
     """The outcome of each scenario, and all that Blender printed."""
     if not shutil.which("xvfb-run"):
-        pytest.fail("The window tests need xvfb-run. On Debian, install xvfb and xauth.")
+        pytest.skip("The window tests need xvfb-run. On Debian, install xvfb and xauth.")
     blender, variables = application
     folder, script = tmp_path_factory.mktemp("window"), Path(__file__).with_name("scenarios.py")
     log = run_in_window(blender, script, [*SCENARIOS, str(folder)], variables).stdout

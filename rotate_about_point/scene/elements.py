@@ -16,7 +16,7 @@ from ..maths.goal import TOLERANCE
 from ..maths.limits import FLOAT32_MAX
 from ..maths.matrices import invert, transform
 from ..maths.turn import Turn
-from . import faults
+from . import faults, splines
 from .evaluation import Evaluation
 from .faults import Fault
 from .report import Note, Problem, Report, TurnError
@@ -24,6 +24,7 @@ from .table import Table
 
 EDIT_MODES = ("EDIT_MESH", "EDIT_CURVE", "EDIT_SURFACE", "EDIT_LATTICE", "EDIT_ARMATURE")
 _TYPES = tuple(mode.removeprefix("EDIT_") for mode in EDIT_MODES)
+_CURVES = ("CURVE", "SURFACE")
 
 # A point is a vector property of something.
 _Point = tuple[Any, str]
@@ -67,8 +68,10 @@ def turn_elements(objects: list[Any], turn: Turn, *, ignore_locks: bool, strict:
                 _turn_mesh(obj, step, undo if index < len(work) - 1 else None)
             elif obj.type == "ARMATURE":
                 _turn_bones(obj, step, ignore_locks, undo)
+            elif obj.type in _CURVES:
+                splines.turn(obj.data, step, undo)
             else:
-                _turn_points(obj, step, undo)
+                _turn_points(list(_points(obj)), step, undo)
         undo.pop_all()
     return report
 
@@ -77,20 +80,20 @@ def has_selection(obj: Any) -> bool:
     """Whether an object in Edit Mode has anything selected."""
     if obj.type == "MESH":
         return bool(obj.data.total_vert_sel)
-    return any(_points(obj))
+    return splines.has_selection(obj.data) if obj.type in _CURVES else any(_points(obj))
 
 
 def size(obj: Any) -> int:
     """Roughly how many elements there are to look through."""
     if obj.type == "MESH":
         return len(bmesh.from_edit_mesh(obj.data).verts)
-    splines = getattr(obj.data, "splines", ())
-    return sum(len(spline.points) + 3 * len(spline.bezier_points) for spline in splines)
+    parts = getattr(obj.data, "splines", ())
+    return sum(len(spline.points) + 3 * len(spline.bezier_points) for spline in parts)
 
 
 def local_positions(obj: Any) -> Floats:
     """(points, 3): where the selected elements are, in their object."""
-    return _positions(list(_points(obj)))
+    return splines.positions(obj.data) if obj.type in _CURVES else _positions(list(_points(obj)))
 
 
 def selected_positions(obj: Any) -> Floats:
@@ -124,39 +127,24 @@ def _fault(obj: Any, step: Floats, flat: bool, ignore_locks: bool) -> Fault | No
 
 
 def _points(obj: Any) -> Iterator[_Point]:
-    """The selected points that are not hidden."""
+    """The selected points of a mesh, an armature or a lattice that are not hidden."""
     if obj.type == "MESH":
         vertices = bmesh.from_edit_mesh(obj.data).verts
         yield from ((vertex, "co") for vertex in filter(attrgetter("select"), vertices))
     elif obj.type == "ARMATURE":
         yield from _bone_ends(obj)
-    elif obj.type == "LATTICE":
-        yield from ((point, "co_deform") for point in obj.data.points if point.select)
     else:
-        for spline in obj.data.splines:
-            yield from ((point, "co") for point in spline.points if point.select and not point.hide)
-            for point in spline.bezier_points:
-                whole = point.select_control_point
-                chosen = (
-                    whole,
-                    whole or point.select_left_handle,
-                    whole or point.select_right_handle,
-                )
-                for name, selected in zip(
-                    ("co", "handle_left", "handle_right"), chosen, strict=True
-                ):
-                    if selected and not point.hide:
-                        yield point, name
+        yield from ((point, "co_deform") for point in obj.data.points if point.select)
 
 
 def _positions(points: list[_Point]) -> Floats:
-    return np.array([getattr(owner, name)[:3] for owner, name in points], np.float64).reshape(-1, 3)
+    return np.array([getattr(owner, name)[:] for owner, name in points], np.float64).reshape(-1, 3)
 
 
 def _setter(points: list[_Point]) -> Callable[[Floats], None]:
     def place(positions: Floats) -> None:
         for (owner, name), position in zip(points, positions.tolist(), strict=True):
-            getattr(owner, name)[:3] = position
+            setattr(owner, name, position)
 
     return place
 
@@ -173,8 +161,7 @@ def _turn_mesh(obj: Any, step: Floats, undo: ExitStack | None) -> None:
     bmesh.update_edit_mesh(obj.data, loop_triangles=True, destructive=False)
 
 
-def _turn_points(obj: Any, step: Floats, undo: ExitStack) -> None:
-    points = list(_points(obj))
+def _turn_points(points: list[_Point], step: Floats, undo: ExitStack) -> None:
     place, before = _setter(points), _positions(points)
     undo.callback(place, before)
     place(transform(step, before))
@@ -208,12 +195,10 @@ def _turn_bones(obj: Any, step: Floats, ignore_locks: bool, undo: ExitStack) -> 
     chosen = set(points)
     whole = [bone for bone, end in points if end == "head" and (bone, "tail") in chosen]
     ups = [step[:3, :3] @ np.array(bone.z_axis) for bone in whole]
-    place, before = _setter(points), _positions(points)
     # X-Axis Mirror would copy each bone over its twin, and undo the twin's turn.
     mirror, armature.use_mirror_x = armature.use_mirror_x, False
     try:
-        undo.callback(place, before)
-        place(transform(step, before))
+        _turn_points(points, step, undo)
         for bone, up in zip(whole, ups, strict=True):
             undo.callback(setattr, bone, "roll", bone.roll)
             bone.roll = 0.0

@@ -133,6 +133,29 @@ def test_curve_points_turn_with_their_handles(handles):
     assert obj.data.splines[1].points[0].co.w == 0.5
 
 
+@pytest.mark.parametrize("handles", ["FREE", "ALIGNED", "AUTO", "VECTOR"])
+@pytest.mark.parametrize("part", ["left_handle", "control_point", "right_handle"])
+def test_part_of_a_curve_turns_as_under_blenders_rotate(handles, part):
+    results = []
+    for ours in (True, False):
+        bpy.ops.curve.primitive_bezier_circle_add(enter_editmode=True, rotation=(0.3, 0.2, 0.1))
+        bpy.ops.curve.handle_type_set(
+            type={"FREE": "FREE_ALIGN", "AUTO": "AUTOMATIC"}.get(handles, handles)
+        )
+        bpy.ops.curve.select_all(action="DESELECT")
+        obj = bpy.context.object
+        setattr(obj.data.splines[0].bezier_points[1], f"select_{part}", True)
+        if ours:
+            api.rotate_elements([obj], Turn((1, 2, 0), "Z", 0.7))
+        else:
+            about = {"constraint_axis": (False, False, True), "center_override": (1, 2, 0)}
+            bpy.ops.transform.rotate(value=0.7, orient_axis="Z", orient_type="GLOBAL", **about)
+        bpy.ops.object.mode_set(mode="OBJECT")
+        points = obj.data.splines[0].bezier_points
+        results.append([(p.handle_left[:], p.co[:], p.handle_right[:]) for p in points])
+    assert_allclose(*results, atol=1e-5)
+
+
 def test_a_flat_curve_cannot_leave_its_plane():
     bpy.ops.curve.primitive_bezier_circle_add()
     obj = bpy.context.object

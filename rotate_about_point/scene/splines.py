@@ -1,0 +1,91 @@
+"""The selected points of curves and surfaces in Edit Mode, a whole spline at a time.
+
+Setting a single point makes Blender work out all handles of its spline again, which is quadratic.
+"""
+
+from collections.abc import Iterator
+from contextlib import ExitStack
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..maths.arrays import Bools, Floats
+from ..maths.matrices import transform
+
+_SIDES = ("left", "right")
+
+
+def has_selection(curve: Any) -> bool:
+    """Whether any point or handle is selected."""
+    return any(_selected(curve))
+
+
+def positions(curve: Any) -> Floats:
+    """(points, 3): the selected points and handles."""
+    parts = [
+        _read(points, name)[mask, :3]
+        for points, masks in _selected(curve)
+        for name, mask in masks.items()
+    ]
+    return np.concatenate([np.zeros((0, 3)), *parts])
+
+
+def turn(curve: Any, step: Floats, undo: ExitStack) -> None:
+    """Apply a 4x4 to them."""
+    for points, masks in _selected(curve):
+        undo.callback(_refresh, points)
+        before = {name: _read(points, name) for name in masks}
+        for name, values in before.items():
+            undo.callback(points.foreach_set, name, values.ravel())
+        for side in _SIDES if len(masks) > 1 else ():
+            for index in np.flatnonzero(masks[f"handle_{side}"] & ~masks["co"]).tolist():
+                _release(points[index], side, undo)
+        for name, mask in masks.items():
+            values = before[name].copy()
+            values[mask, :3] = transform(step, values[mask, :3].astype(np.float64))
+            points.foreach_set(name, values.ravel())
+        _refresh(points)
+
+
+def _selected(curve: Any) -> Iterator[tuple[Any, dict[str, Bools]]]:
+    """The points of each spline that has a selection, and by property, which of them move."""
+    for spline in curve.splines:
+        if points := spline.bezier_points:
+            whole = _flags(points, "select_control_point")
+            masks = {f"handle_{s}": whole | _flags(points, f"select_{s}_handle") for s in _SIDES}
+            masks["co"] = whole
+        else:
+            points = spline.points
+            masks = {"co": _flags(points, "select")}
+        shown = ~_flags(points, "hide")
+        masks = {name: mask & shown for name, mask in masks.items()}
+        if any(mask.any() for mask in masks.values()):
+            yield points, masks
+
+
+def _release(point: Any, side: str, undo: ExitStack) -> None:
+    """A handle that moves without its point can no longer be automatic, as under Rotate."""
+    for each in _SIDES:
+        name = f"handle_{each}_type"
+        kind = getattr(point, name)
+        if kind == "AUTO" or (kind == "VECTOR" and each == side):
+            undo.callback(setattr, point, name, kind)
+            setattr(point, name, "ALIGNED" if kind == "AUTO" else "FREE")
+
+
+def _refresh(points: Any) -> None:
+    """Only an ordinary assignment updates automatic handles and the viewport."""
+    points[0].co = points[0].co
+
+
+def _read(points: Any, name: str) -> NDArray[np.float32]:
+    values = np.empty((len(points), len(getattr(points[0], name))), np.float32)
+    points.foreach_get(name, values.ravel())
+    return values
+
+
+def _flags(points: Any, name: str) -> Bools:
+    flags = np.empty(len(points), bool)
+    points.foreach_get(name, flags)
+    return flags

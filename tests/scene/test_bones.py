@@ -1,7 +1,9 @@
 """Pose Mode."""
 
-import bpy  # isort: skip
-import addon_utils
+import subprocess
+import sys
+
+import bpy
 import pytest
 
 import oracle
@@ -106,14 +108,21 @@ def test_keys_are_reported_unless_auto_keying_is_on(scene):
     assert_at(play([root], [1, 5])[1], expected)
 
 
-def test_a_rigify_rig():
-    addon_utils.enable("rigify", default_set=True)
-    try:
-        bpy.ops.object.armature_basic_human_metarig_add()
-        bpy.ops.pose.rigify_generate()
-        bpy.ops.object.mode_set(mode="OBJECT")
-    finally:
-        addon_utils.disable("rigify", default_set=True)
+# In a process of its own: once Rigify has made a rig, Blender 4 crashes or hangs at exit.
+GENERATE_RIG = """
+import os, sys, bpy, addon_utils
+addon_utils.enable("rigify", default_set=True)
+bpy.ops.object.armature_basic_human_metarig_add()
+bpy.ops.pose.rigify_generate()
+bpy.ops.object.mode_set(mode="OBJECT")
+bpy.ops.wm.save_as_mainfile(filepath=sys.argv[1])
+os._exit(0)
+"""
+
+
+def test_a_rigify_rig(tmp_path):
+    subprocess.run([sys.executable, "-c", GENERATE_RIG, tmp_path / "rig.blend"], check=True)
+    bpy.ops.wm.open_mainfile(filepath=str(tmp_path / "rig.blend"))
     armature = bpy.data.objects["rig"]
     armature.rotation_euler, armature.scale = (0.3, 0, 1), (1.5, 1.5, 1.5)
     bones = armature.pose.bones

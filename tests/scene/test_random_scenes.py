@@ -51,9 +51,10 @@ def random_scene(dice, count, obstacles):
             obj.lock_location[dice.randrange(3)] = dice.random() < 0.1
             obj.lock_rotation[dice.randrange(3)] = dice.random() < 0.1
             obj.scale.x *= dice.random() > 0.03
+            # Never both: Blender's threads race on a property that is driven as well as keyed.
             if dice.random() < 0.07:
                 drive(obj, "location", dice.randrange(3), "1.25")
-            if dice.random() < 0.25:
+            elif dice.random() < 0.25:
                 wander(obj, index, (1, 4, 9))
                 if dice.random() < 0.25:
                     push_down(obj)

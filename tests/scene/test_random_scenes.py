@@ -69,8 +69,9 @@ def assert_promise(report, asked, turn, before, after, shares, size, keep_orient
     assert sorted([*named, *(obj.name for obj in report.turned)]) == sorted(o.name for o in asked)
     for share, was, now in zip(shares, before, after, strict=True):
         for obj, old, new in zip(asked, was, now, strict=True):
-            expected = oracle.target(turn, old, share, keep_orientation)
-            assert obj.name in named or oracle.error(new, expected, size) <= 1e-5, obj.name
+            if obj.name not in named:
+                expected = oracle.target(turn, old, share, keep_orientation)
+                assert oracle.error(new, expected, size) <= 1e-5, obj.name
 
 
 @pytest.mark.parametrize("seed", SEEDS)

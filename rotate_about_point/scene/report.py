@@ -1,6 +1,5 @@
 """What a turn did, and what it could not do."""
 
-from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
@@ -53,14 +52,3 @@ def summary(problems: list[Problem]) -> str:
 def first_few(names: list[str]) -> str:
     """Such as "A, B, C and 4 more"."""
     return ", ".join(names[:3]) + (f" and {len(names) - 3} more" if len(names) > 3 else "")
-
-
-def merged(reports: Iterable[Report]) -> Report:
-    """One report for several parts of a turn."""
-    total = Report()
-    for report in reports:
-        total.turned.extend(report.turned)
-        total.created.extend(report.created)
-        total.problems.extend(report.problems)
-        total.notes.extend(report.notes)
-    return total

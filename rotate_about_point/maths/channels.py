@@ -11,7 +11,7 @@ import numpy as np
 
 from . import rotations
 from .arrays import Bools, Floats, Ints
-from .matrices import dot, largest
+from .matrices import cross, dot, largest
 from .rotations import EULER_ORDERS, wrapped
 
 # Blender's own numbers for `rotation_mode`; 1 to 6 are the Euler orders.
@@ -138,7 +138,7 @@ def _turned_axis_angle(values: Floats, axis: Floats, angle: Floats) -> Floats:
     new_angle = np.where(unturned, own_angle + angle, new_angle)
 
     along = dot(own_axis, axis)
-    parallel = (largest(np.cross(own_axis, axis)) < _PARALLEL) & (along != 0)
+    parallel = (largest(cross(own_axis, axis)) < _PARALLEL) & (along != 0)
     new_axis = np.where(parallel[..., None], values[..., 1:], new_axis)
     new_angle = np.where(parallel, own_angle + np.sign(along) * angle, new_angle)
     return np.concatenate([new_angle[..., None], new_axis], axis=-1)

@@ -3,7 +3,7 @@
 import numpy as np
 
 from .arrays import Floats
-from .matrices import dot
+from .matrices import cross, dot
 
 QUARTER = np.pi / 2
 EULER_ORDERS = ("XYZ", "XZY", "YXZ", "YZX", "ZXY", "ZYX")
@@ -44,7 +44,7 @@ def quaternion_from_axis_angle(axis: Floats, angle: Floats) -> Floats:
 def quaternion_product(a: Floats, b: Floats) -> Floats:
     """a · b: first b, then a."""
     scalar = a[..., 0] * b[..., 0] - dot(a[..., 1:], b[..., 1:])
-    vector = a[..., :1] * b[..., 1:] + b[..., :1] * a[..., 1:] + np.cross(a[..., 1:], b[..., 1:])
+    vector = a[..., :1] * b[..., 1:] + b[..., :1] * a[..., 1:] + cross(a[..., 1:], b[..., 1:])
     return np.concatenate([scalar[..., None], vector], axis=-1)
 
 

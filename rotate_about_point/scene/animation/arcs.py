@@ -11,7 +11,7 @@ from ...maths.arc import Arc
 from ...maths.arrays import Bools, Floats, Ints
 from ...maths.goal import Goal
 from ...maths.keys import Keys
-from ...maths.matrices import dot, invert_linear, largest
+from ...maths.matrices import cross, dot, invert_linear, largest
 from ...maths.pose import LOCATION, ROTATION
 from ...maths.step import NOISE, alike
 from ..stage import Move
@@ -35,7 +35,7 @@ def arc_keys(
     centres = np.where(led, worlds[first, leader[move.rows] * led[:, 0], :3, 3], turn.pivot)
     arms = move.space.world(move.pose)[first, :, :3, 3] - centres
     sweep = np.stack(
-        [arms - dot(arms, axis)[:, None] * axis, np.cross(axis, arms), ~led * turn.slide * axis],
+        [arms - dot(arms, axis)[:, None] * axis, cross(axis, arms), ~led * turn.slide * axis],
         axis=1,
     )
     to_local = invert_linear(move.space.frame[first, :, :3, :3])[0]

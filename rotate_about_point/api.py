@@ -12,12 +12,12 @@ from collections import abc as _abc
 import bpy as _bpy
 
 from .maths import limits as _limits
-from .maths import timing as _timing
 from .maths import turn as _turn
+from .maths.animation import timing as _timing
 from .maths.limits import MAX_COPIES, MAX_KEYS
 from .scene import copies as _copies
-from .scene import elements as _elements
 from .scene import turning as _turning
+from .scene.edit_mode import elements as _elements
 from .scene.report import Note, Problem, Report, TurnError
 
 __all__ = [
@@ -43,16 +43,35 @@ def rotate(
     *,
     keep_orientation: bool = False,
     keep_children: bool = False,
-    keys: str = "KEEP",
+    keys: _turning.KeysMode = "KEEP",
     ignore_locks: bool = False,
     strict: bool = False,
     progress: _Progress = None,
 ) -> Report:
     """Turn objects, or pose bones, so that each ends at `turn.matrix @ matrix_world`.
 
-    `keep_orientation` moves only origins. `keep_children` leaves unlisted children where they are.
-    `keys` is "KEEP", to leave keys alone and honour Auto Keying, or "TURN", to turn the whole
-    animation. `progress` is called with numbers from 0 to 1 while keys are turned.
+    Args:
+        objects: Objects, or else pose bones, in any order. They may be hidden.
+        turn: The `Turn` to apply.
+        keep_orientation: Move only the origins, like the cars of a Ferris wheel.
+        keep_children: Leave children that are not listed where they are.
+        keys: "KEEP" leaves keys alone and follows Auto Keying. "TURN" turns the whole animation.
+        ignore_locks: Change locked channels too.
+        strict: Change nothing unless everything can turn exactly.
+        progress: Is called with numbers from 0 to 1 while keys are turned.
+
+    Returns:
+        A `Report`. Each of `objects` is in its `turned`, or is named in its `problems`.
+
+    Raises:
+        TurnError: With `strict`, if there is a problem. Its `report` lists them.
+        TypeError, ValueError: For a bad argument, before anything changes.
+
+    Example:
+        >>> door = bpy.data.objects["Door"]
+        >>> report = api.rotate([door], Turn(pivot=(1, 0, 0), axis="Z", angle=math.pi / 2))
+        >>> door.location[:], report.problems
+        ((1.0, 1.0, 0.0), [])
     """
     _check_choice("keys", keys, ("KEEP", "TURN"))
     items = _checked(objects, turn, bones=True)
@@ -81,7 +100,23 @@ def copy(
 ) -> Report:
     """Copy objects `count` times; copy k stands at `turn.scaled(k)`, and the originals stay.
 
-    `linked` copies share their originals' data. The report's `created` lists them copy by copy.
+    Args:
+        objects: They are copied together, so that each copy's parts point at one another.
+        turn: The `Turn` from one copy to the next.
+        count: How many copies to make of each object.
+        linked: Share the originals' meshes and other data.
+        keep_orientation, strict, progress: As for `rotate`.
+
+    Returns:
+        A `Report`, whose `created` lists the new objects copy by copy.
+
+    Raises:
+        As `rotate` does, and ValueError for more than `MAX_COPIES` new objects.
+
+    Example:
+        >>> report = api.copy([bpy.data.objects["Door"]], Turn((1, 0, 0), "Z", math.pi / 2), 2)
+        >>> [door.location[:] for door in report.created]
+        [(1.0, 1.0, 0.0), (0.0, 0.0, 0.0)]
     """
     count = _whole("count", count)
     items = _checked(objects, turn)
@@ -99,7 +134,7 @@ def animate(
     start: int,
     end: int,
     *,
-    easing: str = "LINEAR",
+    easing: _timing.Easing = "LINEAR",
     keep_orientation: bool = False,
     ignore_locks: bool = False,
     strict: bool = False,
@@ -107,7 +142,24 @@ def animate(
 ) -> Report:
     """Key the turn from frame `start` to frame `end`, on top of any motion that is there.
 
-    `easing` is "LINEAR" or "SMOOTH".
+    Args:
+        objects, turn: As for `rotate`.
+        start, end: Whole frames. Nothing turns before `start`, and all is done from `end` on.
+        easing: "LINEAR" or "SMOOTH".
+        keep_orientation, ignore_locks, strict, progress: As for `rotate`.
+
+    Returns:
+        A `Report`.
+
+    Raises:
+        As `rotate` does, and ValueError for work that could take more than `MAX_KEYS` keys.
+
+    Example:
+        >>> door = bpy.data.objects["Door"]
+        >>> report = api.animate([door], Turn((1, 0, 0), "Z", math.pi), start=1, end=21)
+        >>> bpy.context.scene.frame_set(11)
+        >>> door.location.to_tuple(3)
+        (1.0, 1.0, 0.0)
     """
     _check_choice("easing", easing, _timing.EASINGS)
     start, end = _whole("start", start), _whole("end", end)
@@ -122,7 +174,23 @@ def animate(
 def rotate_elements(
     objects: _Objects, turn: _turn.Turn, *, ignore_locks: bool = False, strict: bool = False
 ) -> Report:
-    """Turn the selected vertices, curve points or edit bones of objects that are in Edit Mode."""
+    """Turn the selected vertices, curve points or edit bones of objects that are in Edit Mode.
+
+    Args:
+        objects: Meshes, curves, surfaces, lattices or armatures that are in Edit Mode.
+        turn, ignore_locks, strict: As for `rotate`.
+
+    Returns:
+        A `Report`.
+
+    Raises:
+        As `rotate` does.
+
+    Example:
+        >>> _ = bpy.ops.mesh.primitive_cube_add(enter_editmode=True)
+        >>> api.rotate_elements([bpy.context.object], Turn((1, 0, 0), "Z", 0.5)).turned
+        [bpy.data.objects['Cube']]
+    """
     items = _checked(objects, turn)
     return _elements.turn_elements(items, turn, ignore_locks=ignore_locks, strict=strict)
 
@@ -159,7 +227,7 @@ def _check_choice(name: str, value: object, choices: tuple[str, ...]) -> None:
         raise ValueError(f"{name}: expected {' or '.join(choices)}, got {value!r}")
 
 
-def _whole(name: str, value: _typing.Any) -> int:
-    if not isinstance(value, _numbers.Real) or value % 1 != 0:
+def _whole(name: str, value: object) -> int:
+    if not isinstance(value, _numbers.Real) or float(value % 1) != 0:
         raise ValueError(f"{name}: expected a whole number, got {value!r}")
     return int(float(value))

@@ -3,20 +3,28 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any, Literal
+from typing import Any, Literal, cast
 
 import numpy as np
+from bpy.types import Object
 
 from . import api
+from .maths.animation.timing import Easing
 from .maths.arrays import Floats, direction, numbers
 from .maths.matrices import affine
 from .maths.turn import Turn, Vector3
-from .scene import elements, pivots
-from .scene.evaluation import Progress
+from .scene import pivots
+from .scene.data.access import Item, owner_of
+from .scene.data.evaluation import Progress
+from .scene.edit_mode import elements
 from .scene.report import Report
+from .scene.turning import KeysMode
 
-Action = Literal["ROTATE", "COPY", "ANIMATE"]
+Pivot = Literal["CURSOR", "OBJECT", "POINT", "ACTIVE", "MEDIAN", "BOUNDS"]
+Operation = Literal["ROTATE", "COPY", "ANIMATE"]
+_WHOLE_LAP = 1e-6  # An angle this close to a number of laps is that number, rounded to float32.
 FROM_SELECTION = ("ACTIVE", "MEDIAN", "BOUNDS")
 
 
@@ -24,12 +32,12 @@ FROM_SELECTION = ("ACTIVE", "MEDIAN", "BOUNDS")
 class Settings:
     """The operators' arguments, with their defaults."""
 
-    pivot: str = "CURSOR"
+    pivot: Pivot = "CURSOR"
     pivot_object: str = ""
     pivot_point: Vector3 = (0.0, 0.0, 0.0)
-    orientation: str = "GLOBAL"
-    rotation: str = "AXIS_ANGLE"
-    axis: str = "Z"
+    orientation: Literal["GLOBAL", "PIVOT"] = "GLOBAL"
+    rotation: Literal["AXIS_ANGLE", "EULER", "QUATERNION", "ALIGN"] = "AXIS_ANGLE"
+    axis: Literal["X", "Y", "Z", "CUSTOM"] = "Z"
     axis_vector: Vector3 = (0.0, 0.0, 1.0)
     angle: float = math.pi / 2
     slide: float = 0.0
@@ -40,7 +48,7 @@ class Settings:
     align_to: Vector3 = (0.0, 1.0, 0.0)
     keep_orientation: bool = False
     keep_children: bool = False
-    keys: str = "KEEP"
+    keys: KeysMode = "KEEP"
     ignore_locks: bool = False
     strict: bool = False
     count: int = 3
@@ -48,33 +56,38 @@ class Settings:
     spread: bool = False
     start: int = 1
     end: int = 25
-    easing: str = "LINEAR"
+    easing: Easing = "LINEAR"
 
 
 @dataclass(frozen=True)
 class Selection:
     """Objects, pose bones, or objects whose selected elements are meant."""
 
-    items: list[Any]
-    active: Any = None
+    items: Sequence[Item]
+    active: Item | None = None
     in_edit_mode: bool = False
+
+    @property
+    def objects(self) -> list[Object]:
+        """The items, in a mode in which they are objects."""
+        return cast(list[Object], self.items)
 
 
 def read_turn(
-    settings: Settings, selection: Selection, cursor: Floats, action: Action = "ROTATE"
+    settings: Settings, selection: Selection, cursor: Floats, operation: Operation = "ROTATE"
 ) -> Turn:
     """Evaluate the scene and read the pivot: for an animation, at its start frame."""
     sources = _pivot_sources(settings, selection)
     if not sources:
         return peek_turn(settings, selection, cursor)
-    with pivots.evaluated(sources, settings.start if action == "ANIMATE" else None):
+    with pivots.evaluated(sources, settings.start if operation == "ANIMATE" else None):
         return peek_turn(settings, selection, cursor)
 
 
 def peek_turn(settings: Settings, selection: Selection, cursor: Floats) -> Turn:
     """The turn by the scene as last evaluated. Changes nothing, so it is safe while drawing."""
-    frame = _pivot_frame(settings, selection, cursor)
-    pivot, axes = frame[:3, 3], frame[:3, :3] if settings.orientation == "PIVOT" else np.eye(3)
+    matrix = _pivot_matrix(settings, selection, cursor)
+    pivot, axes = matrix[:3, 3], matrix[:3, :3] if settings.orientation == "PIVOT" else np.eye(3)
     if not np.isfinite(axes).all():
         raise ValueError("The pivot has zero scale, so it has no axes. Use Global orientation")
     if settings.rotation == "ALIGN":
@@ -91,36 +104,36 @@ def peek_turn(settings: Settings, selection: Selection, cursor: Floats) -> Turn:
     return Turn(pivot, axes @ turn.axis, turn.angle, settings.slide)
 
 
-def copy_step(settings: Settings, turn: Turn) -> Turn:
+def turn_per_copy(settings: Settings, turn: Turn) -> Turn:
     """The turn from one copy to the next."""
     if not settings.spread or settings.count < 1:
         return turn
     laps = turn.angle / math.tau
-    closes = round(laps) != 0 and abs(laps - round(laps)) < 1e-6 and not turn.slide
+    closes = round(laps) != 0 and abs(laps - round(laps)) < _WHOLE_LAP and not turn.slide
     # In a closed ring the original fills the last place.
     return turn.scaled(1 / (settings.count + closes))
 
 
 def run(
-    action: Action,
+    operation: Operation,
     settings: Settings,
     selection: Selection,
     turn: Turn,
     progress: Progress | None = None,
 ) -> Report:
     """Call the API."""
-    items = selection.items
+    items = selection.objects
     if selection.in_edit_mode:
         return api.rotate_elements(
             items, turn, ignore_locks=settings.ignore_locks, strict=settings.strict
         )
     options: dict[str, Any] = {"progress": progress}
     options.update(keep_orientation=settings.keep_orientation, strict=settings.strict)
-    if action == "COPY":
-        step = copy_step(settings, turn)
-        return api.copy(items, step, settings.count, linked=settings.linked, **options)
+    if operation == "COPY":
+        each = turn_per_copy(settings, turn)
+        return api.copy(items, each, settings.count, linked=settings.linked, **options)
     options.update(ignore_locks=settings.ignore_locks)
-    if action == "ANIMATE":
+    if operation == "ANIMATE":
         frames = settings.start, settings.end
         return api.animate(items, turn, *frames, easing=settings.easing, **options)
     return api.rotate(
@@ -128,7 +141,7 @@ def run(
     )
 
 
-def _pivot_sources(settings: Settings, selection: Selection) -> list[Any]:
+def _pivot_sources(settings: Settings, selection: Selection) -> Sequence[Item]:
     """The objects or bones whose matrices decide the pivot."""
     if settings.pivot == "OBJECT":
         if not settings.pivot_object:
@@ -141,7 +154,7 @@ def _pivot_sources(settings: Settings, selection: Selection) -> list[Any]:
     return selection.items if settings.pivot in FROM_SELECTION else []
 
 
-def _pivot_frame(settings: Settings, selection: Selection, cursor: Floats) -> Floats:
+def _pivot_matrix(settings: Settings, selection: Selection, cursor: Floats) -> Floats:
     """The pivot's place and axes. A plain point has the world's axes."""
     sources = _pivot_sources(settings, selection)
     if settings.pivot == "CURSOR":
@@ -149,10 +162,10 @@ def _pivot_frame(settings: Settings, selection: Selection, cursor: Floats) -> Fl
     if settings.pivot == "POINT":
         return affine(np.eye(3), numbers(settings.pivot_point, "pivot_point", (3,)))
     if settings.pivot in ("OBJECT", "ACTIVE"):
-        frame = pivots.frame_of(pivots.world_matrix(sources[0]))
+        matrix = pivots.without_scale(pivots.world_matrix(sources[0]))
         if settings.pivot == "ACTIVE" and selection.in_edit_mode:
-            frame[:3, 3] = elements.active_position(sources[0])
-        return frame
+            matrix[:3, 3] = elements.active_position(owner_of(sources[0]))
+        return matrix
     points = pivots.positions(sources, in_edit_mode=selection.in_edit_mode)
     points = points[np.isfinite(points).all(axis=1)]  # Those that are not get reported later.
     if not len(points):

@@ -34,3 +34,8 @@ def error(world, expected, size=1.0):
     gap = np.abs(world - expected)
     turned = gap[:3, :3].max() / max(np.abs(expected[:3, :3]).max(), 1e-30)
     return max(turned, gap[:3, 3].max() / max(size, np.abs(expected[:3, 3]).max()))
+
+
+def progress(frame, start, end, easing="LINEAR"):
+    u = min(max((frame - start) / (end - start), 0), 1)
+    return 3 * u**2 - 2 * u**3 if easing == "SMOOTH" else u

@@ -128,6 +128,18 @@ def curves(obj):
     return {(c.data_path, c.array_index): c for c in action_curves(obj.animation_data.action)}
 
 
+def key_times(obj):
+    return {key.co.x for curve in curves(obj).values() for key in curve.keyframe_points}
+
+
+def make_cyclic(obj, **settings):
+    for curve in action_curves(obj.animation_data.action):
+        modifier = curve.modifiers.new("CYCLES")
+        for name, value in settings.items():
+            setattr(modifier, name, value)
+    return obj
+
+
 def select(*objects):
     bpy.context.view_layer.update()
     for obj in bpy.context.view_layer.objects:

@@ -1,5 +1,8 @@
 """The docs' examples run as written. Each starts from the base case."""
 
+import doctest
+import inspect
+import math
 import os
 import re
 import shlex
@@ -7,9 +10,11 @@ import shutil
 import subprocess
 from pathlib import Path
 
+import bpy
 import pytest
 
 from commands import COMMAND, ROOT, door_in, doorway, files, save
+from rotate_about_point import Turn, api
 from rotate_about_point.batch import arguments
 
 PAGES = {path: path.read_text("utf-8") for path in (ROOT / "README.md", *ROOT.glob("docs/*.md"))}
@@ -31,6 +36,21 @@ def test_python_examples_print_what_they_say(code, capsys):
     promised = re.findall(r"^print\(.*\)  # (.*)$", code, re.MULTILINE)
     assert promised
     assert capsys.readouterr().out.splitlines() == promised
+
+
+@pytest.mark.parametrize("subject", [Turn, api.rotate, api.copy, api.animate, api.rotate_elements])
+def test_help_names_every_parameter_and_has_a_true_example(subject):
+    doorway()
+    text = inspect.getdoc(subject)
+    assert all(
+        re.search(rf"^    (\w+, )*{name}[:,]", text, re.M)
+        for name in inspect.signature(subject).parameters
+    )
+    assert "Raises:" in text
+    names = {"math": math, "bpy": bpy, "api": api, "Turn": Turn}
+    example = doctest.DocTestParser().get_doctest(text, names, subject.__name__, None, 0)
+    failed, attempted = doctest.DocTestRunner().run(example)
+    assert attempted and not failed
 
 
 def test_the_batch_page_has_every_flag_and_valid_commands():

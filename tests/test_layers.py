@@ -8,35 +8,60 @@ from pathlib import Path
 import pytest
 
 ROOT = Path(__file__).parent.parent
-MODULES = sorted((ROOT / "rotate_about_point").glob("*/**/*.py"))
-MODULES.append(ROOT / "rotate_about_point/api.py")
-BLENDER = {"bpy", "bmesh", "mathutils", "blf", "gpu", "gpu_extras", "bpy_extras"}
-MAY_IMPORT = {
-    "maths": {"maths", "numpy"},
-    "scene": {"maths", "scene", "numpy", "bpy", "bmesh", "mathutils"},
-    "api": {"maths", "scene", "bpy"},
-    "jobs": {"maths", "scene", "api", "jobs", "numpy", "bpy"},
-    "ui": {"maths", "scene", "api", "jobs", "ui", "numpy", *BLENDER},
-    "batch": {"maths", "scene", "api", "jobs", "batch", "bpy"},
-}
+PACKAGE = ROOT / "rotate_about_point"
+MODULES = sorted(PACKAGE.rglob("*.py"))
+SCENE = {"numpy", "bpy", "bmesh", "mathutils"}
+# From the bottom up. A room may import itself and the rooms of earlier lines, and these libraries.
+FLOORS = [
+    {"maths": {"numpy"}},
+    {"maths.animation": {"numpy"}},
+    {"scene.report": {"bpy"}, "scene.data": SCENE},
+    {"scene.faults": set()},
+    {"scene.members": SCENE},
+    {"scene.solve": SCENE},
+    {"scene.animation": SCENE, "scene.edit_mode": SCENE},
+    {"scene": SCENE},
+    {"api": {"bpy"}},
+    {"jobs": {"numpy", "bpy"}},
+    {"ui": {*SCENE, "blf", "gpu", "gpu_extras", "bpy_extras"}, "batch": SCENE},
+    {"": set()},
+]
+ROOMS = {room: (height, may) for height, floor in enumerate(FLOORS) for room, may in floor.items()}
+
+
+def room_of(module):
+    """The room with the longest name that a module, or a name in one, is inside."""
+    inside = module.removeprefix(PACKAGE.name).lstrip(".")
+    return max((room for room in ROOMS if not room or f"{inside}.".startswith(f"{room}.")), key=len)
 
 
 def imports(path):
     package = ".".join(path.relative_to(ROOT).parent.parts)
     for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
         if isinstance(node, ast.Import):
-            yield from (alias.name.split(".")[0] for alias in node.names)
-        elif isinstance(node, ast.ImportFrom) and not node.level:
-            yield node.module.split(".")[0]
+            yield from (alias.name for alias in node.names)
         elif isinstance(node, ast.ImportFrom):
             module = resolve_name("." * node.level + (node.module or ""), package)
-            yield from (f"{module}.{alias.name}".split(".")[1] for alias in node.names)
+            yield from (f"{module}.{alias.name}" for alias in node.names)
 
 
-@pytest.mark.parametrize("path", MODULES, ids=lambda path: str(path.relative_to(ROOT)))
+@pytest.mark.parametrize("path", MODULES, ids=lambda path: str(path.relative_to(PACKAGE)))
 def test_imports_point_one_way(path):
-    layer = Path(path.relative_to(ROOT).parts[1]).stem
-    assert set(imports(path)) - sys.stdlib_module_names <= MAY_IMPORT[layer]
+    room = room_of(".".join(path.relative_to(ROOT).with_suffix("").parts))
+    height, libraries = ROOMS[room]
+    for name in imports(path):
+        top = name.split(".")[0]
+        if top == PACKAGE.name:
+            assert room_of(name) == room or ROOMS[room_of(name)][0] < height, name
+        else:
+            assert top in sys.stdlib_module_names | libraries, name
+
+
+def test_every_folder_and_top_module_is_a_room():
+    places = {path.parent for path in MODULES} | {
+        p.with_suffix("") for p in PACKAGE.glob("[!_]*.py")
+    }
+    assert {".".join(place.relative_to(PACKAGE).parts) for place in places} <= ROOMS.keys()
 
 
 def test_only_the_documented_names_are_public():

@@ -2,9 +2,8 @@
 
 import os
 import sys
-from typing import Any
 
-_commands: list[Any] = []
+_commands: list[object] = []
 
 
 def register() -> None:

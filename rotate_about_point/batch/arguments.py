@@ -3,9 +3,9 @@
 import argparse
 from typing import Any
 
+from ..maths.animation.timing import EASINGS, Timing
 from ..maths.limits import check_copies, check_frames
 from ..maths.rotations import EULER_ORDERS
-from ..maths.timing import EASINGS, Timing
 from . import values
 from .messages import Order
 
@@ -58,13 +58,22 @@ def make_parser(program: str) -> argparse.ArgumentParser:
         "inputs", nargs="+", metavar="FILE_OR_FOLDER", help="folders are searched recursively"
     )
 
-    def value(group: Any, name: str, metavar: str, text: str, kind: Any = str, **more: Any) -> None:
+    def value(
+        group: argparse._ActionsContainer,
+        name: str,
+        metavar: str,
+        text: str,
+        kind: Any = str,
+        **more: Any,
+    ) -> None:
         group.add_argument(name, metavar=metavar, help=text, type=kind, **more)
 
-    def choice(group: Any, name: str, choices: tuple[str, ...], text: str) -> None:
+    def choice(
+        group: argparse._ActionsContainer, name: str, choices: tuple[str, ...], text: str
+    ) -> None:
         value(group, name, "|".join(choices).lower(), text, str.upper, choices=choices)
 
-    def flag(group: Any, name: str, text: str) -> None:
+    def flag(group: argparse._ActionsContainer, name: str, text: str) -> None:
         group.add_argument(name, action="store_true", default=None, help=text)
 
     what = parser.add_argument_group("what turns (default: the file's saved selection)")
@@ -128,8 +137,8 @@ def parse(parser: argparse.ArgumentParser, argv: list[str]) -> argparse.Namespac
         if name in given and needed not in given:
             parser.error(f"{_flag(name)} needs {_flag(needed)}")
     for name, others in _CONFLICTS.items():
-        for other in given.intersection(others) if name in given else ():
-            parser.error(f"{_flag(name)} cannot be used with {_flag(other)}")
+        if name in given and (clashing := given.intersection(others)):
+            parser.error(f"{_flag(name)} cannot be used with {_flag(min(clashing))}")
     for name in given.intersection(("output", "output_dir", "pivot_object", "scene")):
         if not getattr(options, name):
             parser.error(f"{_flag(name)} is empty")
@@ -161,7 +170,7 @@ def order_of(options: argparse.Namespace) -> Order:
     if options.frames:
         settings.update(start=options.frames[0], end=options.frames[1])
     return Order(
-        action="COPY" if options.copies else "ANIMATE" if options.frames else "ROTATE",
+        operation="COPY" if options.copies else "ANIMATE" if options.frames else "ROTATE",
         settings={name: value for name, value in settings.items() if value is not None},
         scene=options.scene,
         patterns=options.objects or [],

@@ -4,14 +4,17 @@ import difflib
 import unicodedata
 from collections.abc import Iterable
 from fnmatch import fnmatchcase
-from typing import Any
+from typing import TypeVar
 
 import bpy
+from bpy.types import ID, Object, Scene, ViewLayer
 
 from .messages import Order
 
+_Named = TypeVar("_Named", bound=ID)
 
-def named(kind: str, name: str, items: Iterable[Any], *, glob: bool = False) -> list[Any]:
+
+def named(kind: str, name: str, items: Iterable[_Named], *, glob: bool = False) -> list[_Named]:
     """Those with exactly this name, or else those that match it as a pattern. At least one."""
     items = list(items)
     found = [item for item in items if name in (item.name, item.name_full)]
@@ -27,7 +30,7 @@ def named(kind: str, name: str, items: Iterable[Any], *, glob: bool = False) -> 
     raise ValueError(f'No {kind} matches "{name}"' + (f". Nearest: {listed}" if listed else ""))
 
 
-def choose_objects(order: Order, scene: Any, view_layer: Any) -> list[Any]:
+def choose_objects(order: Order, scene: Scene, view_layer: ViewLayer) -> list[Object]:
     """Each object once."""
     objects = list(scene.objects) if order.everything else []
     for pattern in order.patterns:

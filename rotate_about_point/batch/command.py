@@ -15,7 +15,7 @@ from .messages import Result
 
 _NO_BPY = (
     "Blender's Python module is not installed. Install it with `pip install bpy`, which needs "
-    "Python 3.13 (Blender 5.2) or 3.11 (4.2 to 5.0). Or install the extension in Blender, "
+    "Python 3.13, or 3.11 before Blender 5.1. Or install the extension in Blender, "
     "and run `blender -c rotate_about_point`."
 )
 _NOTES_SHOWN = 5

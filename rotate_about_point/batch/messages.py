@@ -11,7 +11,7 @@ MARK = "@rotate-about-point "
 class Order:
     """What to do in every file."""
 
-    action: Literal["ROTATE", "COPY", "ANIMATE"]
+    operation: Literal["ROTATE", "COPY", "ANIMATE"]
     settings: dict[str, Any]  # Of `jobs.Settings`.
     scene: str | None
     patterns: list[str]

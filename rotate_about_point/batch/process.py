@@ -46,7 +46,7 @@ class WorkerProcess:
         self._process: subprocess.Popen[bytes] | None = None
         self._lock, self._stopped = threading.Lock(), False
 
-    def ask(self, message: Any, timeout: float | None) -> Any:
+    def ask(self, message: object, timeout: float | None) -> Any:
         """Send a message and return the answer. Blender's start does not count as time."""
         if not (self._process and self._process.poll() is None):
             self._start()

@@ -4,14 +4,16 @@ import json
 import os
 import signal
 import sys
+from collections.abc import Sequence
 from dataclasses import asdict, replace
 from pathlib import Path
-from typing import Any, cast
+from typing import cast
 
 import bpy
 
 from .. import jobs
 from ..scene import pivots
+from ..scene.data.access import present
 from ..scene.report import summary
 from . import saving
 from .choosing import choose_objects, named
@@ -25,7 +27,7 @@ def serve() -> None:
     answers = os.dup(1)
     os.dup2(2, 1)
 
-    def send(message: Any) -> None:
+    def send(message: object) -> None:
         with open(answers, "w", encoding="ascii", closefd=False) as pipe:
             pipe.write(f"\n{MARK}{json.dumps(message)}\n")
 
@@ -55,7 +57,7 @@ def _process(order: Order, source: Path, temporary: Path | None, result: Result)
         raise _too_new(header.version)
     # With its own interface, a file also keeps its current scene, workspace and mode.
     bpy.ops.wm.open_mainfile(filepath=str(source), load_ui=True, use_scripts=False)
-    version = tuple(cast(Any, bpy.data.version))
+    version = tuple(cast(Sequence[int], bpy.data.version))
     if version > tuple(bpy.app.version_file):
         raise _too_new(version)
     for library in bpy.data.libraries:
@@ -89,18 +91,20 @@ def _save(path: Path, *, compress: bool) -> None:
 
 
 def _turn(order: Order, result: Result) -> None:
-    context: Any = bpy.context
-    scene = named("scene", order.scene, bpy.data.scenes)[0] if order.scene else context.scene
-    view_layer = context.view_layer if scene == context.scene else scene.view_layers[0]
+    context = bpy.context
+    scene = (
+        named("scene", order.scene, bpy.data.scenes)[0] if order.scene else present(context.scene)
+    )
+    view_layer = present(context.view_layer) if scene == context.scene else scene.view_layers[0]
     settings = jobs.Settings(**order.settings)
     if settings.pivot_object:
         pivot = named("pivot object", settings.pivot_object, bpy.data.objects)[0]
         settings = replace(settings, pivot_object=pivot.name_full)
     with context.temp_override(scene=scene, view_layer=view_layer):
         selection = jobs.Selection(choose_objects(order, scene, view_layer))
-        turn = jobs.read_turn(settings, selection, pivots.cursor_frame(scene), order.action)
+        turn = jobs.read_turn(settings, selection, pivots.cursor_matrix(scene), order.operation)
         result.matrix = turn.matrix.tolist()
-        report = jobs.run(order.action, settings, selection, turn)
+        report = jobs.run(order.operation, settings, selection, turn)
         for twin in report.created:  # The file keeps the selection that it was saved with.
             if twin.select_get():
                 twin.select_set(False)

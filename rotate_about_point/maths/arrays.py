@@ -1,19 +1,22 @@
 """Array types, and the one place where a caller's numbers are checked and coerced."""
 
 import reprlib
-from typing import Any
+from typing import TypeVar
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 Floats = NDArray[np.float64]
 Ints = NDArray[np.intp]
 Bools = NDArray[np.bool_]
+Scalar = TypeVar("Scalar", bound=np.generic)
 
 _AXES = {"X": (1.0, 0.0, 0.0), "Y": (0.0, 1.0, 0.0), "Z": (0.0, 0.0, 1.0)}
 
 
-def numbers(value: Any, name: str, shape: tuple[int, ...], *, batched: bool = False) -> Floats:
+def numbers(
+    value: ArrayLike, name: str, shape: tuple[int, ...], *, batched: bool = False
+) -> Floats:
     """Return `value` as finite float64 of `shape`, or of (..., *shape) if `batched`."""
     if batched:
         expected = f"finite numbers of shape (..., {', '.join(map(str, shape))})"
@@ -38,7 +41,7 @@ def numbers(value: Any, name: str, shape: tuple[int, ...], *, batched: bool = Fa
     return array
 
 
-def unit(value: Any, name: str, size: int = 3) -> Floats:
+def unit(value: ArrayLike, name: str, size: int = 3) -> Floats:
     """Return `size` numbers scaled to length 1."""
     vector = numbers(value, name, (size,))
     largest = np.abs(vector).max()
@@ -48,7 +51,7 @@ def unit(value: Any, name: str, size: int = 3) -> Floats:
     return np.asarray(vector / np.linalg.norm(vector) + 0.0)
 
 
-def direction(value: Any, name: str) -> Floats:
+def direction(value: ArrayLike, name: str) -> Floats:
     """Return a unit vector from three numbers, or from an axis name such as "X" or "-y"."""
     if not isinstance(value, str):
         return unit(value, name)
@@ -65,6 +68,6 @@ def is_float32(array: Floats) -> bool:
         return bool((array.astype(np.float32) == array).all())
 
 
-def take(array: NDArray[Any], rows: Ints) -> NDArray[Any]:
+def take(array: NDArray[Scalar], rows: Ints) -> NDArray[Scalar]:
     """Pick ascending `rows` of a (frames, rows, ...) array; a single row stands for them all."""
     return array if array.shape[1] in (1, len(rows)) else np.take(array, rows, axis=1)

@@ -20,6 +20,8 @@ QUATERNION = 0
 
 # Axes this close count as one. The error is at most twice this, however large the angle.
 _PARALLEL = 1.5e-6
+_NO_ANGLE = 1e-12  # Under this, the axis of a rotation is only rounding.
+_PROTECTED_WEIGHT = 1e6  # A protected channel counts as this much farther to change.
 
 
 def to_matrix(modes: Ints, rotation: Floats) -> Floats:
@@ -38,26 +40,28 @@ def to_matrix(modes: Ints, rotation: Floats) -> Floats:
 
 
 def turned(
-    modes: Ints, rotation: Floats, axis: Floats, angle: Floats, spare: Bools | None = None
+    modes: Ints, rotation: Floats, axis: Floats, angle: Floats, protected: Bools | None = None
 ) -> Floats:
     """Turn rotations about unit `axis` (frames, rows, 3) by `angle` (frames, rows).
 
     The result is the one nearest the old values, except that a turn which one angle channel can
-    take alone is added to it whole. Given a choice, channels in `spare` (rows, 4) are left alone.
+    take alone is added to it whole. Given a choice, `protected` (rows, 4) channels stay.
     """
     shape = np.broadcast_shapes(rotation.shape[:2], axis.shape[:2], angle.shape)
     rotation = np.broadcast_to(rotation, (*shape, 4))
     axis, angle = np.broadcast_to(axis, (*shape, 3)), np.broadcast_to(angle, shape)
-    spare = np.zeros((shape[1], 4), bool) if spare is None else spare
+    protected = np.zeros((shape[1], 4), bool) if protected is None else protected
     result = np.array(rotation)
     for mode, rows in _by_mode(modes):
         values, about, by = rotation[:, rows], axis[:, rows], angle[:, rows]
         if mode > 0:
             order = EULER_ORDERS[mode - 1]
-            result[:, rows, 1:] = _turned_euler(values[..., 1:], order, about, by, spare[rows, 1:])
+            result[:, rows, 1:] = _turned_euler(
+                values[..., 1:], order, about, by, protected[rows, 1:]
+            )
         elif mode == QUATERNION:
-            step = rotations.quaternion_from_axis_angle(about, wrapped(by))
-            result[:, rows] = rotations.quaternion_product(step, _usable_quaternion(values))
+            by_turn = rotations.quaternion_from_axis_angle(about, wrapped(by))
+            result[:, rows] = rotations.quaternion_product(by_turn, _usable_quaternion(values))
         else:
             result[:, rows] = _turned_axis_angle(values, about, by)
     idle = angle == 0
@@ -126,7 +130,7 @@ def _turned_axis_angle(values: Floats, axis: Floats, angle: Floats) -> Floats:
             rotations.quaternion_from_axis_angle(own_axis, own_angle),
         )
     )
-    new_axis = np.where((new_angle < 1e-12)[..., None], own_axis, new_axis)
+    new_axis = np.where((new_angle < _NO_ANGLE)[..., None], own_axis, new_axis)
     sign = np.where(dot(new_axis, own_axis) < 0, -1.0, 1.0)
     new_axis, new_angle = (
         sign[..., None] * new_axis,
@@ -144,11 +148,13 @@ def _turned_axis_angle(values: Floats, axis: Floats, angle: Floats) -> Floats:
     return np.concatenate([new_angle[..., None], new_axis], axis=-1)
 
 
-def _turned_euler(angles: Floats, order: str, axis: Floats, angle: Floats, spare: Bools) -> Floats:
+def _turned_euler(
+    angles: Floats, order: str, axis: Floats, angle: Floats, protected: Bools
+) -> Floats:
     i, j, k, hand = rotations.euler_axes(order)
     result = np.array(angles)
     outer = (np.abs(axis[..., i]) < _PARALLEL) & (np.abs(axis[..., j]) < _PARALLEL)
-    if outer.all() and not spare[:, k].any():
+    if outer.all() and not protected[:, k].any():
         result[..., k] += np.sign(axis[..., k]) * angle
         return result
 
@@ -157,7 +163,7 @@ def _turned_euler(angles: Floats, order: str, axis: Floats, angle: Floats, spare
         rotations.matrix_from_axis_angle(axis, angle) @ own, order, angles
     )
     change, other = wrapped(one - angles), wrapped(rotations.other_euler(one, order) - angles)
-    weight = np.where(spare, 1e6, 1.0)
+    weight = np.where(protected, _PROTECTED_WEIGHT, 1.0)
     nearer = dot(other * weight, other) < dot(change * weight, change)
     change = np.where(nearer[..., None], other, change)
 
@@ -173,7 +179,7 @@ def _turned_euler(angles: Floats, order: str, axis: Floats, angle: Floats, spare
     for channel, takes_it, along in (
         (j, middle, middle_along),
         (i, inner, inner_along),
-        (k, outer & ~(inner & spare[:, k]), axis[..., k]),
+        (k, outer & ~(inner & protected[:, k]), axis[..., k]),
     ):
         if takes_it.any():
             change[takes_it] = 0.0

@@ -4,13 +4,15 @@ import numpy as np
 
 from .arrays import Floats
 
+_COINCIDENT = 1e-6  # Points this close, as a share of their coordinates, differ only by rounding.
+
 
 def axis_through(points: Floats) -> tuple[Floats, Floats]:
     """A pivot and unit axis: the line through two points, or the axle of a circle through three.
 
     The axis points the positive way along its main direction, in whatever order the points come.
     """
-    noise = 1e-6 * np.abs(points).max()
+    noise = _COINCIDENT * np.abs(points).max()
     a, b = points[1] - points[0], points[-1] - points[0]
     if len(points) == 2:
         if not np.linalg.norm(a) > noise:

@@ -6,31 +6,39 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
+from numpy.typing import NDArray
 
-from .arrays import Bools, Floats, Ints, take
-from .matrices import affine, largest, times, transform
+from .arrays import Bools, Floats, Ints, Scalar, take
+from .channels import QUATERNION
+from .matrices import affine, largest, matvec, transform
+from .pose import ROTATION
+from .precision import FLOAT32_STEP, TOLERANCE
 from .turn import Turn, partial_matrices
 
-# The promise: this share of the size of the coordinates involved.
-TOLERANCE = 1e-5
+# At the origin, a position still has the rounding of this share of its object's scale.
+_LEAST_SIZE = 0.01
+# Past this many radians, the rounding of an angle itself shows. It is forgiven up to a limit.
+_WOUND, _MOST_SLACK = 20, 1e-3
 
 
 @dataclass(frozen=True)
 class Goal:
-    """Each row takes its own share of one turn at each frame: 0 stays, 2 is the second copy."""
+    """Each row takes its own factor of one turn at each frame: 0 stays, 2 is the second copy."""
 
     turn: Turn
-    shares: Floats  # (frames or 1, rows or 1)
+    factors: Floats  # (frames or 1, rows or 1)
     keep_orientation: bool = False
 
     def take(self, rows: Ints) -> Goal:
         """The goal of some rows."""
-        return self if self.shares.shape[1] == 1 else replace(self, shares=take(self.shares, rows))
+        return (
+            self if self.factors.shape[1] == 1 else replace(self, factors=take(self.factors, rows))
+        )
 
     @cached_property
     def matrices(self) -> Floats:
         """(frames, rows, 4, 4): what happens to origins."""
-        return partial_matrices(self.turn, self.shares)
+        return partial_matrices(self.turn, self.factors)
 
     @property
     def rotations(self) -> Floats:
@@ -40,7 +48,7 @@ class Goal:
     @property
     def angles(self) -> Floats:
         """(frames, rows): the angles of `rotations`, unwrapped."""
-        return self.shares * (0.0 if self.keep_orientation else self.turn.angle)
+        return self.factors * (0.0 if self.keep_orientation else self.turn.angle)
 
     def motions(self, worlds: Floats) -> Floats:
         """(frames, rows, 4, 4): what multiplies each world matrix from the left."""
@@ -53,7 +61,7 @@ class Goal:
         """(frames, rows, 4, 4): where the world matrices should end."""
         motions = self.motions(worlds)
         if motions.size == 16:  # One large product is much faster than many small ones.
-            return times(motions[0, 0], worlds.swapaxes(-1, -2)).swapaxes(-1, -2)
+            return matvec(motions[0, 0], worlds.swapaxes(-1, -2)).swapaxes(-1, -2)
         return motions @ worlds
 
 
@@ -64,16 +72,30 @@ def agree(worlds: Floats, targets: Floats, size: Floats, slack: Floats | float =
     """
     error, scale = worlds - targets, largest(targets[..., :3, :3], 2)
     turned = largest(error[..., :3, :3], 2) <= (TOLERANCE + slack) * scale
-    placed = largest(error[..., :3, 3]) <= (TOLERANCE + slack) * np.maximum(size, 0.01 * scale)
+    placed = largest(error[..., :3, 3]) <= (TOLERANCE + slack) * np.maximum(
+        size, _LEAST_SIZE * scale
+    )
     return np.asarray((turned & placed).all(axis=0))
 
 
-def along_chains(values: Floats, leader: Ints) -> Floats:
-    """The largest of (..., rows) over each row and its leaders, in log(depth) steps."""
-    for _ in range(len(leader).bit_length()):
-        led = leader >= 0
-        if not led.any():
-            break
-        values = np.where(led, np.maximum(values, values[..., leader * led]), values)
-        leader = np.where(led, leader[leader * led], -1)
+def winding_slack(modes: Ints, values: Floats) -> Floats:
+    """(rows,): the rounding of channels (frames, rows, 7) that hold an angle of many laps."""
+    angles = largest(values[..., ROTATION]).max(axis=0)
+    wound = (angles > _WOUND) & (modes != QUATERNION)
+    return np.where(wound, np.minimum(FLOAT32_STEP * angles, _MOST_SLACK), 0.0)
+
+
+def at_carriers(values: NDArray[Scalar], carrier: Ints, default: float) -> NDArray[Scalar]:
+    """Of (..., rows), each row's carrier's value. Rows without one get `default`."""
+    carried = carrier >= 0
+    result = np.full_like(values, default)
+    result[..., carried] = values[..., carrier[carried]]
+    return result
+
+
+def along_chains(values: Floats, carrier: Ints) -> Floats:
+    """The largest of (..., rows) over each row and all that carry it, in log(depth) rounds."""
+    while (carrier >= 0).any():
+        values = np.maximum(values, at_carriers(values, carrier, 0.0))
+        carrier = at_carriers(carrier, carrier, -1)
     return values

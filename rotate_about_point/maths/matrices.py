@@ -35,7 +35,7 @@ def cross(a: Floats, b: Floats) -> Floats:
     return result
 
 
-def times(matrices: Floats, vectors: Floats) -> Floats:
+def matvec(matrices: Floats, vectors: Floats) -> Floats:
     """(..., n, n) · (..., n) → (..., n)."""
     size = vectors.shape[-1]
     if matrices.size != size * size or matrices.ndim > vectors.ndim + 1:
@@ -49,7 +49,7 @@ def times(matrices: Floats, vectors: Floats) -> Floats:
 
 def transform(matrices: Floats, points: Floats) -> Floats:
     """(..., 4, 4) applied to points (..., 3)."""
-    return times(matrices[..., :3, :3], points) + matrices[..., :3, 3]
+    return matvec(matrices[..., :3, :3], points) + matrices[..., :3, 3]
 
 
 def affine(linear: Floats, offset: Floats) -> Floats:
@@ -81,7 +81,7 @@ def invert_linear(linear: Floats) -> tuple[Floats, Bools]:
 def invert(matrices: Floats) -> tuple[Floats, Bools]:
     """Invert affine (..., 4, 4). Also says which are singular."""
     linear, singular = invert_linear(matrices[..., :3, :3])
-    return affine(linear, -times(linear, matrices[..., :3, 3])), singular
+    return affine(linear, -matvec(linear, matrices[..., :3, 3])), singular
 
 
 def distortion(linear: Floats) -> Floats:

@@ -9,7 +9,7 @@ import numpy as np
 
 from . import channels
 from .arrays import Floats, Ints, take
-from .matrices import affine, times
+from .matrices import affine, matvec
 
 LOCATION = slice(0, 3)
 ROTATION = slice(3, 7)
@@ -21,9 +21,7 @@ class Pose:
 
     modes: Ints  # (rows,)
     values: Floats  # (frames, rows, 7): LOCATION, then ROTATION as `channels` lays it out
-    # (frames, rows, 3), delta scale included. No step depends on it, so it is read only for rows
-    # in which constraints or animation can interfere, and may be 1 in the others.
-    scale: Floats
+    scale: Floats  # (frames, rows, 3), delta scale included
     delta_location: Floats  # (frames, rows or 1, 3)
     delta_rotation: Floats  # (frames, rows or 1, 3, 3)
 
@@ -62,7 +60,7 @@ class Pose:
 
     def channel_axis(self, axis: Floats) -> Floats:
         """An axis in the pose's space, as the rotation channels see it from under their delta."""
-        return times(self.delta_rotation.swapaxes(-1, -2), axis)
+        return matvec(self.delta_rotation.swapaxes(-1, -2), axis)
 
 
 @dataclass(frozen=True)
@@ -72,25 +70,28 @@ class Space:
     A bone can inherit location and rotation differently, so each has its own map.
     """
 
-    frame: Floats  # (frames, rows or 1, 4, 4): where the location lives
+    world_from_local: Floats  # (frames, rows or 1, 4, 4): where the location lives
     axes: Floats  # (frames, rows or 1, 3, 3): where the rotation lives
 
     @classmethod
-    def of(cls, frame: Floats) -> Space:
+    def of(cls, world_from_local: Floats) -> Space:
         """A space in which location and rotation live together."""
-        return cls(frame, frame[..., :3, :3])
+        return cls(world_from_local, world_from_local[..., :3, :3])
 
     def take(self, rows: Ints) -> Space:
         """The spaces of some rows."""
-        return Space(take(self.frame, rows), take(self.axes, rows))
+        return Space(take(self.world_from_local, rows), take(self.axes, rows))
 
     def moved(self, motion: Floats) -> Space:
         """The spaces after a 4x4 motion in the world."""
-        return Space(motion @ self.frame, motion[..., :3, :3] @ self.axes)
+        return Space(motion @ self.world_from_local, motion[..., :3, :3] @ self.axes)
 
     def world(self, pose: Pose) -> Floats:
         """The world matrices of a pose that no constraint alters."""
-        origin = times(self.frame[..., :3, :3], pose.origin()) + self.frame[..., :3, 3]
+        origin = (
+            matvec(self.world_from_local[..., :3, :3], pose.origin())
+            + self.world_from_local[..., :3, 3]
+        )
         return affine(self.axes @ pose.matrix()[..., :3, :3], origin)
 
 
@@ -106,7 +107,7 @@ class Spaces:
     def stack(cls, frames: Sequence[Spaces]) -> Spaces:
         """Join spaces of one frame each."""
         known = Space(
-            stack_frames([spaces.known.frame for spaces in frames]),
+            stack_frames([spaces.known.world_from_local for spaces in frames]),
             stack_frames([spaces.known.axes for spaces in frames]),
         )
         return cls(frames[0].entry, known, stack_frames([spaces.reach for spaces in frames]))
@@ -115,7 +116,7 @@ class Spaces:
         """The spaces of some rows."""
         entries = self.entry[rows]
         entries = entries if entries.any() else entries[:1]
-        return Space(self.known.frame[:, entries], self.known.axes[:, entries])
+        return Space(self.known.world_from_local[:, entries], self.known.axes[:, entries])
 
 
 def stack_frames(frames: Sequence[Floats]) -> Floats:

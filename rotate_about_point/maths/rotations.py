@@ -4,19 +4,20 @@ import numpy as np
 
 from .arrays import Floats
 from .matrices import cross, dot
+from .precision import FLOAT32_ROUNDING, FLOAT64_ROUNDING
 
 QUARTER = np.pi / 2
 EULER_ORDERS = ("XYZ", "XZY", "YXZ", "YZX", "ZXY", "ZYX")
 
 # Below this cosine of the middle angle, the first and last Euler axes count as one.
-_GIMBAL = 3e-7
+_GIMBAL = FLOAT32_ROUNDING
 
 
 def departure(axis: Floats, angle: Floats) -> Floats:
     """R − I for unit axes (..., 3) and angles (...): Rodrigues, exact for tiny angles too."""
     sine, versine = np.sin(angle), 2 * np.sin(angle / 2) ** 2
     quarters = angle / QUARTER
-    square = np.abs(quarters - np.round(quarters)) <= 1e-15 * np.abs(quarters)
+    square = np.abs(quarters - np.round(quarters)) <= FLOAT64_ROUNDING * np.abs(quarters)
     sine = np.where(square, np.round(sine), sine)
     versine = np.where(square, np.round(versine), versine)
 

@@ -11,7 +11,7 @@ import numpy as np
 
 from . import channels, rotations
 from .arrays import Bools, Floats, Ints, take
-from .goal import TOLERANCE, Goal
+from .goal import Goal
 from .matrices import (
     determinant,
     distortion,
@@ -19,13 +19,11 @@ from .matrices import (
     invert,
     invert_linear,
     largest,
-    times,
+    matvec,
     transform,
 )
 from .pose import LOCATION, ROTATION, Pose, Space
-
-# A change this small is float32 noise in the space, and leaves room for more within TOLERANCE.
-NOISE = 0.4 * TOLERANCE
+from .precision import FLOAT32_STEP, NOISE, TOLERANCE
 
 
 @dataclass(frozen=True)
@@ -40,9 +38,9 @@ class Step:
         """The step of some rows."""
         return Step(*(take(array, rows) for array in (self.location_map, self.axis, self.angle)))
 
-    def applied(self, modes: Ints, values: Floats, spare: Bools | None = None) -> Floats:
+    def applied(self, modes: Ints, values: Floats, protected: Bools | None = None) -> Floats:
         """The channels (frames, rows, 7) after this step."""
-        rotation = channels.turned(modes, values[..., ROTATION], self.axis, self.angle, spare)
+        rotation = channels.turned(modes, values[..., ROTATION], self.axis, self.angle, protected)
         location = transform(self.location_map, values[..., LOCATION])
         return np.concatenate([location, rotation], axis=-1)
 
@@ -52,13 +50,13 @@ def find_step(
 ) -> tuple[Step, Floats, Bools]:
     """Return the step, the shear (rows,) that channels cannot hold, and which spaces collapsed.
 
-    Rows that a leader has `carried` take the shortest way, since it took the whole turns for them.
+    Rows that a carrier has `carried` take the shortest way, since it took the whole turns for them.
     """
     count = len(pose.modes)
-    local_from_world, collapsed = invert(new.frame)
+    local_from_world, collapsed = invert(new.world_from_local)
     inverse_axes, flat = invert_linear(new.axes)
 
-    location_map = local_from_world @ goal.matrices @ old.frame
+    location_map = local_from_world @ goal.matrices @ old.world_from_local
     if pose.delta_location.any():
         offset = transform(location_map, pose.delta_location) - pose.delta_location
         location_map = np.array(np.broadcast_to(location_map, (*offset.shape[:2], 4, 4)))
@@ -67,7 +65,7 @@ def find_step(
     # If the space stood still, the step is the turn itself seen from there, whole turns included.
     # A mirrored space reverses the right-hand rule.
     linear = inverse_axes @ goal.rotations @ old.axes
-    axis = times(inverse_axes, np.array(goal.turn.axis))
+    axis = matvec(inverse_axes, np.array(goal.turn.axis))
     axis = axis * (np.sign(determinant(inverse_axes)) / np.sqrt(dot(axis, axis)))[..., None]
     angle = goal.angles
     error = largest(rotations.matrix_from_axis_angle(axis, angle) - linear, 2).max(axis=0)
@@ -97,11 +95,13 @@ def nudged(pose: Pose, space: Space, worlds: Floats, targets: Floats, appended: 
     linear = own @ (inverse @ targets)[..., :3, :3] @ invert_linear(own)[0]
     gap = targets[..., :3, 3] - worlds[..., :3, 3]
     if appended.any():
-        motion, origin = targets @ inverse, transform(space.frame, pose.origin())
+        motion, origin = targets @ inverse, transform(space.world_from_local, pose.origin())
         outer = invert_linear(axes)[0] @ motion[..., :3, :3] @ axes
         linear = np.where(appended[:, None, None], outer, linear)
         gap = np.where(appended[:, None], transform(motion, origin) - origin, gap)
-    location = pose.values[..., LOCATION] + times(invert_linear(space.frame[..., :3, :3])[0], gap)
+    location = pose.values[..., LOCATION] + matvec(
+        invert_linear(space.world_from_local[..., :3, :3])[0], gap
+    )
     axis, angle = rotations.axis_angle_from_matrix(linear)
     angle = np.where((distortion(linear) < TOLERANCE) & (angle > NOISE), angle, 0.0)
     rotation = channels.turned(pose.modes, pose.values[..., ROTATION], axis, angle)
@@ -110,8 +110,8 @@ def nudged(pose: Pose, space: Space, worlds: Floats, targets: Floats, appended: 
 
 def alike(modes: Ints, one: Floats, other: Floats, space: Space, size: Floats) -> Bools:
     """Which rows of two sets of channels (frames, rows, 7) differ by no more than noise."""
-    shift = times(space.frame[..., :3, :3], one[..., LOCATION] - other[..., LOCATION])
+    shift = matvec(space.world_from_local[..., :3, :3], one[..., LOCATION] - other[..., LOCATION])
     first, second = one[..., ROTATION], other[..., ROTATION]
     twist = largest(channels.to_matrix(modes, first) - channels.to_matrix(modes, second), 2)
-    rounding = 2.4e-7 * np.maximum(largest(first), largest(second))
+    rounding = 2 * FLOAT32_STEP * np.maximum(largest(first), largest(second))
     return np.asarray(((largest(shift) <= NOISE * size) & (twist <= NOISE + rounding)).all(axis=0))

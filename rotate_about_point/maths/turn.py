@@ -4,22 +4,24 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from . import rotations as _rotations
 from .arrays import Floats, direction, is_float32, numbers, unit
-from .matrices import affine, determinant, distortion, invert_linear, times
+from .matrices import affine, determinant, distortion, invert_linear, matvec
+from .precision import FLOAT32_ROUNDING, FLOAT32_STEP, FLOAT64_ROUNDING, TOLERANCE
 from .rotations import EULER_ORDERS, QUARTER
 
 Vector3 = tuple[float, float, float]
 
-# What a product of a few float32 matrices may differ by from a true rotation.
-_ROUNDING = 1e-5
+# An everyday angle may be a whole float32 step from a quarter turn. A larger one must be
+# the nearest float32, which tells quarter turns from other angles for up to 300 laps.
+_EVERYDAY_SLACK, _MOST_SLACK = 1e-6, 1.2e-4
 
 
-def about_point(rotations: Any, pivots: Any) -> Floats:
+def about_point(rotations: ArrayLike, pivots: ArrayLike) -> Floats:
     """Return [R | P − R·P]: (..., 3, 3) rotations and (..., 3) pivots broadcast to (..., 4, 4)."""
     linear = numbers(rotations, "rotations", (3, 3), batched=True)
     points = numbers(pivots, "pivots", (3,), batched=True)
@@ -30,7 +32,7 @@ def about_point(rotations: Any, pivots: Any) -> Floats:
             "rotations and pivots: expected shapes that broadcast, "
             f"got {linear.shape} and {points.shape}"
         ) from None
-    return affine(linear, points - times(linear, points))
+    return affine(linear, points - matvec(linear, points))
 
 
 @dataclass(frozen=True, init=False)
@@ -38,7 +40,24 @@ class Turn:
     """A rotation by `angle` radians about the line through `pivot` along `axis`.
 
     `slide` is travel along the axis, which makes the turn a screw. The right-hand rule gives the
-    direction, and the angle is never wrapped: 4π is two turns.
+    direction, and the angle is never wrapped: 4π is two laps. A turn cannot be changed.
+
+    Args:
+        pivot: A point on the axis, as three numbers in world space.
+        axis: Three numbers of any length but zero, or a name such as "Z" or "-x".
+        angle: In radians. +π/2 about Z takes +X to +Y.
+        slide: How far to travel along the axis.
+
+    Raises:
+        ValueError: For NaN, infinity, a zero axis or a wrong number of values.
+
+    Example:
+        >>> turn = Turn(pivot=(1, 0, 0), axis="Z", angle=math.pi / 2)
+        >>> turn.apply((2, 0, 0)).tolist()
+        [1.0, 1.0, 0.0]
+
+    `from_matrix`, `from_euler`, `from_quaternion`, `aligning` and `between` return a turn from
+    other kinds of rotation, and `matrix` is its 4x4.
     """
 
     pivot: Vector3
@@ -46,7 +65,9 @@ class Turn:
     angle: float
     slide: float
 
-    def __init__(self, pivot: Any, axis: Any, angle: float, slide: float = 0.0) -> None:
+    def __init__(
+        self, pivot: ArrayLike, axis: ArrayLike | str, angle: float, slide: float = 0.0
+    ) -> None:
         assign = object.__setattr__
         assign(self, "pivot", tuple(numbers(pivot, "pivot", (3,)).tolist()))
         assign(self, "axis", tuple(direction(axis, "axis").tolist()))
@@ -54,13 +75,13 @@ class Turn:
         assign(self, "slide", float(numbers(slide, "slide", ())))
 
     @classmethod
-    def from_matrix(cls, pivot: Any, r0: Any) -> Turn:
+    def from_matrix(cls, pivot: ArrayLike, r0: ArrayLike) -> Turn:
         """The turn with the 3x3 rotation `r0`. Scale, shear and mirroring are refused."""
         linear = numbers(r0, "r0", (3, 3))
         return cls(pivot, *_axis_angle(linear, "r0", is_float32(linear)))
 
     @classmethod
-    def from_euler(cls, pivot: Any, angles: Any, order: str | None = None) -> Turn:
+    def from_euler(cls, pivot: ArrayLike, angles: ArrayLike, order: str | None = None) -> Turn:
         """The turn with `angles` about x, y and z, in the order "XYZ" or a given Euler's own."""
         order = getattr(angles, "order", "XYZ") if order is None else order
         if not isinstance(order, str) or order.upper() not in EULER_ORDERS:
@@ -74,7 +95,7 @@ class Turn:
         )
 
     @classmethod
-    def from_quaternion(cls, pivot: Any, wxyz: Any) -> Turn:
+    def from_quaternion(cls, pivot: ArrayLike, wxyz: ArrayLike) -> Turn:
         """The shorter turn with the rotation of a quaternion of any non-zero length."""
         axis, angle = _rotations.axis_angle_from_quaternion(unit(wxyz, "quaternion", 4))
         return cls(
@@ -82,21 +103,21 @@ class Turn:
         )
 
     @classmethod
-    def aligning(cls, pivot: Any, start: Any, target: Any) -> Turn:
+    def aligning(cls, pivot: ArrayLike, start: ArrayLike | str, target: ArrayLike | str) -> Turn:
         """The shortest turn from one direction to another."""
         a, b = direction(start, "start"), direction(target, "target")
         cosine = float(a @ b)
         # a × b, through the small vector b ∓ a, whose digits survive near 0° and 180°.
         normal = np.cross(a, b - math.copysign(1.0, cosine) * a)
         sine = float(np.linalg.norm(normal))
-        if sine > 1e-15:
+        if sine > FLOAT64_ROUNDING:
             return cls(pivot, normal, math.atan2(sine, cosine))
         # Any axis across `a` will do: take the one nearest a coordinate axis, Z first.
         across = np.eye(3)[2 - np.abs(a[::-1]).argmin()]
         return cls(pivot, across - (across @ a) * a, 0.0 if cosine > 0 else math.pi)
 
     @classmethod
-    def between(cls, before: Any, after: Any) -> Turn:
+    def between(cls, before: ArrayLike, after: ArrayLike) -> Turn:
         """The turn that takes one 4x4 pose to another.
 
         Its pivot is the point of the axis nearest to `before`. A pure translation gives angle 0
@@ -107,7 +128,9 @@ class Turn:
         linear = second[:3, :3] @ invert_linear(first[:3, :3])[0]
         axis, angle = _axis_angle(linear, "the change from before to after", coarse)
         origin, shift = first[:3, 3], second[:3, 3] - first[:3, 3]
-        if angle < (3e-7 if is_float32(first) and is_float32(second) else 1e-14):
+        if angle < (
+            FLOAT32_ROUNDING if is_float32(first) and is_float32(second) else 10 * FLOAT64_ROUNDING
+        ):
             distance = float(np.linalg.norm(shift))
             return cls(origin, shift if distance else "Z", 0.0, distance)
         slide = float(shift @ axis)
@@ -130,11 +153,11 @@ class Turn:
         factor = float(numbers(factor, "factor", ()))
         return Turn(self.pivot, self.axis, self.angle * factor + 0.0, self.slide * factor + 0.0)
 
-    def apply(self, points: Any) -> Floats:
+    def apply(self, points: ArrayLike) -> Floats:
         """Return the points (..., 3), turned."""
         arms = numbers(points, "points", (3,), batched=True) - np.array(self.pivot)
         centre = np.array(self.pivot) + self.slide * np.array(self.axis)
-        result: Floats = times(self.matrix[:3, :3], arms) + centre
+        result: Floats = matvec(self.matrix[:3, :3], arms) + centre
         return result
 
 
@@ -144,7 +167,7 @@ def partial_matrices(turn: Turn, factors: Floats) -> Floats:
     departure = _rotations.departure(axis, turn.angle * factors)
     # Thirds of a turn about a diagonal also only swap axes, and deserve whole numbers too.
     whole = np.round(departure)
-    swaps = (np.abs(departure - whole) < 2e-15).all((-2, -1)) & whole.any((-2, -1))
+    swaps = (np.abs(departure - whole) < 2 * FLOAT64_ROUNDING).all((-2, -1)) & whole.any((-2, -1))
     departure = np.where(np.expand_dims(swaps, (-2, -1)), whole, departure)
     offset = (turn.slide * factors)[..., None] * axis - departure @ np.array(turn.pivot)
     return affine(departure + np.eye(3), offset + 0.0)
@@ -153,15 +176,15 @@ def partial_matrices(turn: Turn, factors: Floats) -> Floats:
 def _squared_angle(angle: float) -> float:
     """Restore a multiple of 90° that float32 has rounded. Any other angle stays as it is."""
     square = round(angle / QUARTER) * QUARTER
-    # One step of float32 for everyday angles; correct rounding for up to 300 turns.
-    slack = min(max(6e-8 * abs(square), min(1.2e-7 * abs(square), 1e-6)), 1.2e-4)
+    gap = FLOAT32_STEP * abs(square)
+    slack = min(max(gap / 2, min(gap, _EVERYDAY_SLACK)), _MOST_SLACK)
     return square if abs(angle - square) <= slack and is_float32(np.array(angle)) else angle
 
 
 def _squared_result(angle: Floats, coarse: bool) -> float:
     """The same for an angle that was worked out from float32 numbers, if `coarse`."""
     square = round(float(angle) / QUARTER) * QUARTER
-    return square if coarse and square and abs(angle - square) < 3e-7 else float(angle)
+    return square if coarse and square and abs(angle - square) < FLOAT32_ROUNDING else float(angle)
 
 
 def _axis_angle(linear: Floats, name: str, coarse: bool = False) -> tuple[Floats, float]:
@@ -169,21 +192,24 @@ def _axis_angle(linear: Floats, name: str, coarse: bool = False) -> tuple[Floats
         mirrors, error = determinant(linear) < 0, distortion(linear)
     if mirrors:
         raise ValueError(f"{name}: expected a rotation, got a matrix that mirrors")
-    if not error <= _ROUNDING:
+    if not error <= TOLERANCE:
         lengths = ", ".join(f"{math.hypot(*column):.6g}" for column in linear.T)
         raise ValueError(
             f"{name}: expected a rotation, got scale or shear (axis lengths {lengths})"
         )
     whole = np.round(linear)
-    if np.abs(linear - whole).max() < (3e-7 if coarse else 1e-15) and np.trace(whole) < 3:
+    if (
+        np.abs(linear - whole).max() < (FLOAT32_ROUNDING if coarse else FLOAT64_ROUNDING)
+        and np.trace(whole) < 3
+    ):
         linear = whole
     axis, angle = _rotations.axis_angle_from_matrix(linear)
     return axis, _squared_result(angle, coarse)
 
 
-def _pose(value: Any, name: str) -> Floats:
+def _pose(value: ArrayLike, name: str) -> Floats:
     pose = numbers(value, name, (4, 4))
-    if np.abs(pose[3] - (0, 0, 0, 1)).max() > _ROUNDING:
+    if np.abs(pose[3] - (0, 0, 0, 1)).max() > TOLERANCE:
         raise ValueError(f"{name}: expected a last row of 0, 0, 0, 1, got {pose[3].tolist()}")
     if invert_linear(pose[:3, :3])[1]:
         raise ValueError(f"{name}: expected a pose with three axes, got one with zero scale")

@@ -53,7 +53,7 @@ UNDONE = Fault(
     "Its keys will undo the turn at the next frame change. Insert a keyframe, switch on "
     "Auto Keying, or set Keys to Turn.",
 )
-LEADER_UNDONE = Fault(
+CARRIER_UNDONE = Fault(
     "ANIMATED",
     "It follows something whose keys will undo the turn at the next frame change. "
     "Keyframe that, or set Keys to Turn.",

@@ -1,7 +1,9 @@
 """What a turn did, and what it could not do."""
 
 from dataclasses import dataclass, field
-from typing import Any, Literal
+from typing import Literal
+
+from bpy.types import Object, PoseBone
 
 Reason = Literal["LOCKED", "LINKED", "DRIVEN", "DEGENERATE", "CONSTRAINED", "ANIMATED"]
 
@@ -27,8 +29,8 @@ class Note:
 class Report:
     """Everything that was asked to turn is either in `turned` or named in `problems`."""
 
-    turned: list[Any] = field(default_factory=list)
-    created: list[Any] = field(default_factory=list)
+    turned: list[Object | PoseBone] = field(default_factory=list)
+    created: list[Object] = field(default_factory=list)
     problems: list[Problem] = field(default_factory=list)
     notes: list[Note] = field(default_factory=list)
 

@@ -1,6 +1,6 @@
 """Completes an operator's arguments: from the panel if it got none, or else by implied modes."""
 
-from typing import Any
+from bpy.types import Context, OperatorProperties
 
 from .properties import NAMES, assign, panel_settings
 
@@ -17,7 +17,7 @@ _IMPLIED = {
 }
 
 
-def complete(arguments: Any, context: Any) -> None:
+def complete(arguments: OperatorProperties, context: Context) -> None:
     """Set the modes on the operator itself, so that Adjust Last Operation shows and keeps them."""
     known = arguments.bl_rna.properties
     given = {name for name in NAMES if name in known and arguments.is_property_set(name)}

@@ -1,14 +1,14 @@
 """Copies the panel's turn as text."""
 
-from typing import Any
-
 import bpy
+from bpy.types import Context
 
 from .. import jobs
 from ..maths.turn import Turn
 from ..scene import pivots
+from ..scene.data.access import present
 from .properties import panel_settings
-from .selection import selection_of
+from .selection import Outcome, selection_of
 
 _OPTIONS = ("keep_orientation", "keep_children", "keys", "ignore_locks", "strict")
 
@@ -21,14 +21,14 @@ class _Copier(bpy.types.Operator):
         """What goes on the clipboard."""
         raise NotImplementedError
 
-    def execute(self, context: Any) -> set[Any]:
-        settings, cursor = panel_settings(context), pivots.cursor_frame(context.scene)
+    def execute(self, context: Context) -> Outcome:
+        settings, cursor = panel_settings(context), pivots.cursor_matrix(present(context.scene))
         try:
             turn = jobs.read_turn(settings, selection_of(context), cursor)
         except ValueError as error:
             self.report({"ERROR"}, str(error))
             return {"CANCELLED"}
-        context.window_manager.clipboard = self.text(turn, settings)
+        present(context.window_manager).clipboard = self.text(turn, settings)
         self.report({"INFO"}, "Copied to the clipboard")
         return {"FINISHED"}
 
@@ -53,7 +53,7 @@ class ROTATE_ABOUT_POINT_OT_copy_python(_Copier):
 
     @staticmethod
     def text(turn: Turn, settings: jobs.Settings) -> str:
-        values: dict[str, Any] = {
+        values: dict[str, object] = {
             "pivot_point": turn.pivot,
             "axis_vector": turn.axis,
             "angle": turn.angle,

@@ -1,8 +1,7 @@
 """The dial on the axis, which sets the panel's angle. Blender's dial snaps while Ctrl is held."""
 
-from typing import Any
-
 import bpy
+from bpy.types import Context
 from mathutils import Matrix, Vector
 
 from . import watching
@@ -18,20 +17,20 @@ class VIEW3D_GGT_rotate_about_point(bpy.types.GizmoGroup):
     bl_options = {"3D", "PERSISTENT"}
 
     @classmethod
-    def poll(cls, context: Any) -> bool:
+    def poll(cls, context: Context) -> bool:
         return bool(watching.previewed(context)) and panel_of(context).rotation == "AXIS_ANGLE"
 
-    def setup(self, context: Any) -> None:
-        dial: Any = self.gizmos.new("GIZMO_GT_dial_3d")
+    def setup(self, context: Context) -> None:
+        dial = self.gizmos.new("GIZMO_GT_dial_3d")
         # By function: a pointer to the scene's property would not outlive an undo.
-        dial.target_set_handler("offset", get=_get_angle, set=_set_angle)
-        dial.wrap_angle = False
+        dial.target_set_handler("offset", get=_get_angle, set=_set_angle)  # type: ignore[arg-type]
+        dial.wrap_angle = False  # type: ignore[attr-defined]
         dial.use_draw_value = True
         dial.line_width, dial.scale_basis = 3, 0.8
         dial.alpha, dial.alpha_highlight = 0.7, 1.0
 
-    def draw_prepare(self, context: Any) -> None:
-        dial: Any = self.gizmos[0]
+    def draw_prepare(self, context: Context) -> None:
+        dial = self.gizmos[0]
         try:
             turn = panel_turn(context, selection_of(context))
         except ValueError:

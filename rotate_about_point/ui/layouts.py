@@ -2,21 +2,22 @@
 
 from __future__ import annotations
 
-from typing import Any
-
 import blf
 import bpy
+from bpy.types import Context, UILayout
 
-from ..jobs import Action
+from ..jobs import Operation
+from ..scene.data.access import present
+from .properties import PanelSettings
 
 
-def split(layout: Any) -> Any:
+def split(layout: UILayout) -> UILayout:
     """Labels on the left, values on the right, as in Blender's own panels."""
     layout.use_property_split, layout.use_property_decorate = True, False
     return layout
 
 
-def draw_pivot(layout: Any, props: Any) -> None:
+def draw_pivot(layout: UILayout, props: PanelSettings) -> None:
     """The pivot, and the value that its mode needs."""
     layout.prop(props, "pivot")
     if props.pivot == "POINT":
@@ -27,7 +28,7 @@ def draw_pivot(layout: Any, props: Any) -> None:
         layout.prop(props, "pivot_object")
 
 
-def draw_rotation(layout: Any, props: Any) -> Any:
+def draw_rotation(layout: UILayout, props: PanelSettings) -> UILayout | None:
     """The values of the chosen kind of rotation. Returns the angle's row, if there is one."""
     if props.rotation != "AXIS_ANGLE":
         names = {"EULER": ("euler", "euler_order"), "QUATERNION": ("quaternion",)}
@@ -50,7 +51,7 @@ def draw_rotation(layout: Any, props: Any) -> Any:
     return row
 
 
-def draw_options(layout: Any, props: Any, context: Any) -> None:
+def draw_options(layout: UILayout, props: PanelSettings, context: Context) -> None:
     """The settings that most turns leave alone. Those that do nothing now are greyed."""
     layout.prop(props, "rotation")
     row = layout.row()
@@ -73,7 +74,7 @@ def draw_options(layout: Any, props: Any, context: Any) -> None:
                 column.prop(props, name, text=known[name].name.removeprefix("Keep "))
 
 
-def draw_copies(layout: Any, props: Any) -> None:
+def draw_copies(layout: UILayout, props: PanelSettings) -> None:
     """The settings of copies."""
     layout.prop(props, "count")
     column = layout.column()
@@ -81,7 +82,7 @@ def draw_copies(layout: Any, props: Any) -> None:
     column.prop(props, "linked")
 
 
-def draw_animation(layout: Any, props: Any) -> None:
+def draw_animation(layout: UILayout, props: PanelSettings) -> None:
     """The settings of an animated turn."""
     column = layout.column(align=True)
     column.prop(props, "start")
@@ -89,22 +90,24 @@ def draw_animation(layout: Any, props: Any) -> None:
     layout.prop(props, "easing")
 
 
-def draw_operator(layout: Any, props: Any, context: Any, action: Action) -> None:
+def draw_operator(
+    layout: UILayout, props: PanelSettings, context: Context, operation: Operation
+) -> None:
     """Adjust Last Operation."""
     draw_pivot(split(layout), props)
     draw_rotation(layout, props)
-    if action != "ROTATE":
-        (draw_copies if action == "COPY" else draw_animation)(layout, props)
+    if operation != "ROTATE":
+        (draw_copies if operation == "COPY" else draw_animation)(layout, props)
     layout.separator()
     draw_options(layout, props, context)
 
 
-def draw_text(layout: Any, context: Any, text: str) -> None:
+def draw_text(layout: UILayout, context: Context, text: str) -> None:
     """A paragraph. Labels do not wrap, so break it at the region's width."""
-    preferences = context.preferences
+    preferences = present(context.preferences)
     scale = preferences.system.ui_scale or 1.0
     blf.size(0, preferences.ui_styles[0].widget.points * scale)
-    width, lines = context.region.width - 70 * scale, [""]
+    width, lines = present(context.region).width - 70 * scale, [""]
     for word in text.split():
         if lines[-1] and blf.dimensions(0, f"{lines[-1]} {word}")[0] > width:
             lines.append("")

@@ -2,42 +2,45 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import Any, ClassVar
+from typing import ClassVar, cast
 
 import bpy
+from bpy.types import Context, WindowManager
 
 from .. import jobs
 from ..maths.arrays import Floats
 from ..scene import pivots
-from ..scene.evaluation import Progress
+from ..scene.data.access import present
+from ..scene.data.evaluation import Progress
 from ..scene.report import Report, TurnError, first_few, summary
 from . import arguments, layouts, problems, properties
-from .selection import allows, obstacle, selection_of
+from .properties import PanelSettings
+from .selection import Outcome, allows, obstacle, selection_of
 
 
 class _TurnOperator(properties.TurnProperties, properties.NamedPivot, bpy.types.Operator):
     bl_options = {"REGISTER", "UNDO"}
 
-    action: ClassVar[jobs.Action]
+    operation: ClassVar[jobs.Operation]
     _cursor: Floats
 
     @classmethod
-    def poll(cls, context: Any) -> bool:
-        return allows(cls, obstacle(context, objects_only=cls.action != "ROTATE"))
+    def poll(cls, context: Context) -> bool:
+        return allows(cls, obstacle(context, objects_only=cls.operation != "ROTATE"))
 
-    def execute(self, context: Any) -> set[Any]:
+    def execute(self, context: Context) -> Outcome:
         # Undo leaves the cursor alone, so adjusting the operation needs it as it was.
         if not (self.options.is_repeat and hasattr(self, "_cursor")):
-            self._cursor = pivots.cursor_frame(context.scene)
+            self._cursor = pivots.cursor_matrix(present(context.scene))
         selection = selection_of(context)
         try:
             if not selection.items:
                 raise ValueError("Select the objects to turn")
             arguments.complete(self.properties, context)
             settings = properties.settings_of(self.properties)
-            turn = jobs.read_turn(settings, selection, self._cursor, self.action)
-            with _progress(context.window_manager) as progress:
-                report = jobs.run(self.action, settings, selection, turn, progress)
+            turn = jobs.read_turn(settings, selection, self._cursor, self.operation)
+            with _progress(present(context.window_manager)) as progress:
+                report = jobs.run(self.operation, settings, selection, turn, progress)
         except (ValueError, TurnError) as error:
             if isinstance(error, TurnError):
                 problems.remember(context, error.report)
@@ -48,8 +51,10 @@ class _TurnOperator(properties.TurnProperties, properties.NamedPivot, bpy.types.
         self._tell(report)
         return {"FINISHED"}
 
-    def draw(self, context: Any) -> None:
-        layouts.draw_operator(self.layout, self.properties, context, self.action)
+    def draw(self, context: Context) -> None:
+        layouts.draw_operator(
+            present(self.layout), cast(PanelSettings, self.properties), context, self.operation
+        )
 
     def _tell(self, report: Report) -> None:
         for message in dict.fromkeys(note.message for note in report.notes):
@@ -66,7 +71,7 @@ class OBJECT_OT_rotate_about_point(
 
     bl_idname = "object.rotate_about_point"
     bl_label = "Rotate About Point"
-    action = "ROTATE"
+    operation = "ROTATE"
 
 
 class OBJECT_OT_copy_about_point(_TurnOperator, properties.CopyProperties):
@@ -74,7 +79,7 @@ class OBJECT_OT_copy_about_point(_TurnOperator, properties.CopyProperties):
 
     bl_idname = "object.copy_about_point"
     bl_label = "Copy About Point"
-    action = "COPY"
+    operation = "COPY"
 
 
 class OBJECT_OT_animate_about_point(
@@ -84,11 +89,11 @@ class OBJECT_OT_animate_about_point(
 
     bl_idname = "object.animate_about_point"
     bl_label = "Animate About Point"
-    action = "ANIMATE"
+    operation = "ANIMATE"
 
 
 @contextmanager
-def _progress(window_manager: Any) -> Iterator[Progress]:
+def _progress(window_manager: WindowManager) -> Iterator[Progress]:
     """Show progress on the mouse cursor, once there is any to show."""
     started = False
 
@@ -107,9 +112,9 @@ def _progress(window_manager: Any) -> Iterator[Progress]:
             window_manager.progress_end()
 
 
-def _select_copies(context: Any, selection: jobs.Selection, report: Report) -> None:
+def _select_copies(context: Context, selection: jobs.Selection, report: Report) -> None:
     """Leave only the copies selected, as Duplicate does."""
-    originals = selection.items
+    originals = selection.objects
     if not report.created:
         return
     for obj in originals:
@@ -118,7 +123,7 @@ def _select_copies(context: Any, selection: jobs.Selection, report: Report) -> N
     if selection.active in originals:
         twin = report.created[originals.index(selection.active) - len(set(originals))]
         if twin.select_get():
-            context.view_layer.objects.active = twin
+            present(context.view_layer).objects.active = twin
 
 
 CLASSES = (OBJECT_OT_rotate_about_point, OBJECT_OT_copy_about_point, OBJECT_OT_animate_about_point)

@@ -1,15 +1,18 @@
 """Wire outlines of what is selected, bounded in number and in detail. Lines are (lines, 2, 3)."""
 
 from itertools import combinations, product
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import bpy
 import numpy as np
+from bpy.types import Camera, Mesh
 
 from ..jobs import Selection
 from ..maths.arrays import Floats
 from ..maths.matrices import affine, transform
-from ..scene import elements, pivots
+from ..scene import pivots
+from ..scene.data.access import Item, owner_of
+from ..scene.edit_mode import elements
 from .selection import is_heavy
 
 MOST_OUTLINES = 40
@@ -35,8 +38,10 @@ def outlines_of(selection: Selection) -> list[Outline]:
     items = selection.items[:: -(-len(selection.items) // MOST_OUTLINES) or 1]
     if not selection.in_edit_mode:
         return [Outline(pivots.world_matrix(item), _lines(item)) for item in items]
+    if is_heavy(selection):
+        return []
     found = []
-    for obj in () if is_heavy(selection) else items:
+    for obj in map(owner_of, items):
         if len(points := elements.local_positions(obj)):
             centre = points.mean(axis=0)
             found.append(
@@ -50,13 +55,17 @@ def placed(lines: Floats, worlds: Floats) -> Floats:
     return transform(worlds[:, None, None], lines[None]).reshape(-1, 2, 3)
 
 
-def _lines(item: Any) -> Floats:
+def _lines(item: Item) -> Floats:
     if isinstance(item, bpy.types.PoseBone):
         return _cone(_WAIST, (0, 0, 0), (0, 1, 0)) * float(item.bone.length)
-    if item.type == "CAMERA":
+    if isinstance(item.data, Camera):
         frame = np.array([corner[:] for corner in item.data.view_frame(scene=bpy.context.scene)])
         return _cone(frame * item.data.display_size, (0, 0, 0))
-    if item.type == "MESH" and not item.modifiers and 0 < len(item.data.edges) <= _MOST_EDGES:
+    if (
+        isinstance(item.data, Mesh)
+        and not item.modifiers
+        and 0 < len(item.data.edges) <= _MOST_EDGES
+    ):
         mesh = item.data
         points, edges = (
             np.empty(len(mesh.vertices) * 3, np.float32),

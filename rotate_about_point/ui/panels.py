@@ -5,13 +5,15 @@ from dataclasses import replace
 from typing import Any
 
 import bpy
+from bpy.types import Context, Menu
 
 from ..maths.turn import Turn
+from ..scene.data.access import present
 from . import layouts, problems, watching
 from .properties import assign, panel_of, panel_settings
 from .selection import panel_turn, selection_of
 
-_MENU: Any = bpy.types.VIEW3D_MT_transform_object
+_MENU: Any = bpy.types.VIEW3D_MT_transform_object  # The stubs have the wrong `append`.
 _ROTATE = "object.rotate_about_point"
 _COPY = "object.copy_about_point"
 _ANIMATE = "object.animate_about_point"
@@ -31,9 +33,9 @@ class _Subpanel(_Sidebar):
 class VIEW3D_PT_rotate_about_point(_Sidebar):
     bl_label = "Rotate About Point"
 
-    def draw(self, context: Any) -> None:
+    def draw(self, context: Context) -> None:
         watching.note_drawn(context, watching.PANEL)
-        layout, props = layouts.split(self.layout), panel_of(context)
+        layout, props = layouts.split(present(self.layout)), panel_of(context)
         layouts.draw_pivot(layout, props)
         row = layouts.draw_rotation(layout, props)
         if row:
@@ -52,13 +54,18 @@ class VIEW3D_PT_rotate_about_point(_Sidebar):
             quick, settings = column.row(align=True), panel_settings(context)
             for label, degrees in (("−90°", -90), ("+90°", 90), ("180°", 180)):
                 button = quick.operator(_ROTATE, text=label)
-                assign(button, replace(settings, angle=math.radians(degrees), slide=0.0))
+                assign(present(button), replace(settings, angle=math.radians(degrees), slide=0.0))
 
-    def draw_header_preset(self, context: Any) -> None:
-        layout: Any = self.layout
+    def draw_header_preset(self, context: Context) -> None:
+        layout = present(self.layout)
         props = panel_of(context)
-        icon = "HIDE_OFF" if props.show_preview else "HIDE_ON"
-        layout.prop(props, "show_preview", text="", icon=icon, emboss=False)
+        layout.prop(
+            props,
+            "show_preview",
+            text="",
+            icon="HIDE_OFF" if props.show_preview else "HIDE_ON",
+            emboss=False,
+        )
 
 
 class VIEW3D_PT_rotate_about_point_problems(_Subpanel):
@@ -66,25 +73,25 @@ class VIEW3D_PT_rotate_about_point_problems(_Subpanel):
     bl_options = set()
 
     @classmethod
-    def poll(cls, context: Any) -> bool:
+    def poll(cls, context: Context) -> bool:
         return bool(problems.listed(context))
 
-    def draw(self, context: Any) -> None:
-        problems.draw(self.layout, context)
+    def draw(self, context: Context) -> None:
+        problems.draw(present(self.layout), context)
 
 
 class VIEW3D_PT_rotate_about_point_options(_Subpanel):
     bl_label = "Options"
 
-    def draw(self, context: Any) -> None:
-        layouts.draw_options(layouts.split(self.layout), panel_of(context), context)
+    def draw(self, context: Context) -> None:
+        layouts.draw_options(layouts.split(present(self.layout)), panel_of(context), context)
 
 
 class VIEW3D_PT_rotate_about_point_pick(_Subpanel):
     bl_label = "Pick"
 
-    def draw(self, context: Any) -> None:
-        layout: Any = self.layout
+    def draw(self, context: Context) -> None:
+        layout = present(self.layout)
         column = layout.column(align=True)
         column.operator("rotate_about_point.add_pivot", icon="EMPTY_AXIS")
         column.operator("rotate_about_point.pick_axis", icon="EDGESEL")
@@ -95,9 +102,9 @@ class VIEW3D_PT_rotate_about_point_pick(_Subpanel):
 class VIEW3D_PT_rotate_about_point_copies(_Subpanel):
     bl_label = "Copies"
 
-    def draw(self, context: Any) -> None:
+    def draw(self, context: Context) -> None:
         watching.note_drawn(context, watching.COPIES)
-        layout = layouts.split(self.layout)
+        layout = layouts.split(present(self.layout))
         layouts.draw_copies(layout, panel_of(context))
         layout.operator(_COPY, text="Make Copies", icon="DUPLICATE")
 
@@ -105,8 +112,8 @@ class VIEW3D_PT_rotate_about_point_copies(_Subpanel):
 class VIEW3D_PT_rotate_about_point_animate(_Subpanel):
     bl_label = "Animate"
 
-    def draw(self, context: Any) -> None:
-        layout = layouts.split(self.layout)
+    def draw(self, context: Context) -> None:
+        layout = layouts.split(present(self.layout))
         layouts.draw_animation(layout, panel_of(context))
         layout.operator(_ANIMATE, text="Insert Keyframes", icon="KEY_HLT")
 
@@ -114,8 +121,8 @@ class VIEW3D_PT_rotate_about_point_animate(_Subpanel):
 class VIEW3D_PT_rotate_about_point_matrix(_Subpanel):
     bl_label = "Matrix"
 
-    def draw(self, context: Any) -> None:
-        layout: Any = self.layout
+    def draw(self, context: Context) -> None:
+        layout = present(self.layout)
         if isinstance(turn := _turn_or_error(context), Turn):
             grid = layout.box().grid_flow(row_major=True, columns=4, even_columns=True, align=True)
             for value in turn.matrix.ravel().tolist():
@@ -125,7 +132,7 @@ class VIEW3D_PT_rotate_about_point_matrix(_Subpanel):
         column.operator("rotate_about_point.copy_python", icon="CONSOLE")
 
 
-def _turn_or_error(context: Any) -> Turn | str | None:
+def _turn_or_error(context: Context) -> Turn | str | None:
     selection = selection_of(context)
     try:
         return panel_turn(context, selection)
@@ -140,10 +147,10 @@ def _short(value: float) -> str:
     return f"{value:.0f}" if abs(value) >= 100 else f"{round(value, 3) + 0.0:.3g}"
 
 
-def _draw_menu(menu: Any, context: Any) -> None:
-    menu.layout.separator()
+def _draw_menu(menu: Menu, context: Context) -> None:
+    present(menu.layout).separator()
     for operator in (_ROTATE, _COPY, _ANIMATE):
-        menu.layout.operator(operator)
+        present(menu.layout).operator(operator)
 
 
 def register() -> None:

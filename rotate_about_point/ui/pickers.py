@@ -1,26 +1,30 @@
 """Operators that fill in the panel, so that numbers need not be typed."""
 
 from dataclasses import replace
-from typing import Any
+from typing import cast
 
 import bpy
+from bpy.types import Context, Mesh
+from numpy.typing import ArrayLike
 
 from .. import jobs
+from ..maths.arrays import Floats
 from ..maths.fitting import axis_through
 from ..maths.turn import Turn
 from ..scene import pivots
+from ..scene.data.access import present
 from .properties import panel_of, panel_settings
-from .selection import allows, selection_of
+from .selection import Outcome, allows, selection_of
 
 
 class _Picker(bpy.types.Operator):
     bl_options = {"UNDO", "INTERNAL"}
 
-    def pick(self, context: Any) -> dict[str, Any]:
+    def pick(self, context: Context) -> dict[str, object]:
         """Return the panel's new values, or raise ValueError."""
         raise NotImplementedError
 
-    def execute(self, context: Any) -> set[Any]:
+    def execute(self, context: Context) -> Outcome:
         try:
             values = self.pick(context)
         except ValueError as error:
@@ -28,8 +32,9 @@ class _Picker(bpy.types.Operator):
             return {"CANCELLED"}
         for name, value in values.items():
             setattr(panel_of(context), name, value)
-        for area in context.screen.areas if context.screen else ():
-            area.tag_redraw()
+        if context.screen:
+            for area in context.screen.areas:
+                area.tag_redraw()
         return {"FINISHED"}
 
 
@@ -39,7 +44,7 @@ class ROTATE_ABOUT_POINT_OT_flip(_Picker):
     bl_idname = "rotate_about_point.flip"
     bl_label = "Flip Direction"
 
-    def pick(self, context: Any) -> dict[str, Any]:
+    def pick(self, context: Context) -> dict[str, object]:
         return {"angle": 0.0 - panel_of(context).angle}
 
 
@@ -50,17 +55,17 @@ class ROTATE_ABOUT_POINT_OT_add_pivot(_Picker):
     bl_label = "Add Pivot Empty"
 
     @classmethod
-    def poll(cls, context: Any) -> bool:
+    def poll(cls, context: Context) -> bool:
         usable = context.mode in ("OBJECT", "POSE")
         return allows(cls, None if usable else "Works in Object Mode and Pose Mode")
 
-    def pick(self, context: Any) -> dict[str, Any]:
+    def pick(self, context: Context) -> dict[str, object]:
         empty = bpy.data.objects.new("Pivot", None)
-        empty.matrix_basis = context.scene.cursor.matrix
-        home = context.collection
-        (context.scene.collection if home.library or home.override_library else home).objects.link(
-            empty
-        )
+        empty.matrix_basis = present(context.scene).cursor.matrix
+        home = present(context.collection)
+        (
+            present(context.scene).collection if home.library or home.override_library else home
+        ).objects.link(empty)
         return {"pivot": "OBJECT", "pivot_object": empty}
 
 
@@ -72,14 +77,16 @@ or from the circle through three"""
     bl_label = "Axis from Selection"
 
     @classmethod
-    def poll(cls, context: Any) -> bool:
+    def poll(cls, context: Context) -> bool:
         if context.mode == "EDIT_MESH":
-            count = sum(obj.data.total_vert_sel for obj in context.objects_in_mode_unique_data)
+            count = sum(
+                cast(Mesh, obj.data).total_vert_sel for obj in context.objects_in_mode_unique_data
+            )
         else:
             count = len(selection_of(context).items) * (context.mode in ("OBJECT", "POSE"))
         return allows(cls, None if count in (2, 3) else "Select two or three objects or vertices")
 
-    def pick(self, context: Any) -> dict[str, Any]:
+    def pick(self, context: Context) -> dict[str, object]:
         selection = selection_of(context)
         with pivots.evaluated(selection.items):
             points = pivots.positions(selection.items, in_edit_mode=selection.in_edit_mode)
@@ -88,14 +95,14 @@ or from the circle through three"""
 
 class _PairPicker(_Picker):
     @classmethod
-    def poll(cls, context: Any) -> bool:
+    def poll(cls, context: Context) -> bool:
         selection = selection_of(context)
         usable = context.mode in ("OBJECT", "POSE") and len(selection.items) == 2
         usable = usable and selection.active in selection.items
         return allows(cls, None if usable else "Select two objects: first the start, then the goal")
 
     @staticmethod
-    def poses(context: Any) -> list[Any]:
+    def poses(context: Context) -> list[Floats]:
         """The world matrices of the other selected object, and of the active one."""
         selection = selection_of(context)
         items = sorted(selection.items, key=lambda item: item == selection.active)
@@ -110,13 +117,15 @@ as seen from the pivot"""
     bl_idname = "rotate_about_point.pick_align"
     bl_label = "Align from Selection"
 
-    def pick(self, context: Any) -> dict[str, Any]:
+    def pick(self, context: Context) -> dict[str, object]:
         settings = replace(
             panel_settings(context), rotation="AXIS_ANGLE", axis="Z", orientation="GLOBAL"
         )
         if settings.pivot in jobs.FROM_SELECTION:
             raise ValueError("Set the pivot to the 3D cursor, an object or a point first")
-        turn = jobs.read_turn(settings, selection_of(context), pivots.cursor_frame(context.scene))
+        turn = jobs.read_turn(
+            settings, selection_of(context), pivots.cursor_matrix(present(context.scene))
+        )
         start, target = (pose[:3, 3] - turn.pivot for pose in self.poses(context))
         if not (start.any() and target.any()):
             raise ValueError("One of the objects is at the pivot, so it gives no direction")
@@ -134,7 +143,7 @@ class ROTATE_ABOUT_POINT_OT_find_pivot(_PairPicker):
     bl_idname = "rotate_about_point.find_pivot"
     bl_label = "Find Pivot"
 
-    def pick(self, context: Any) -> dict[str, Any]:
+    def pick(self, context: Context) -> dict[str, object]:
         try:
             turn = Turn.between(*self.poses(context))
         except ValueError:
@@ -144,7 +153,7 @@ class ROTATE_ABOUT_POINT_OT_find_pivot(_PairPicker):
         return _hinge(turn.pivot, turn.axis) | {"angle": turn.angle, "slide": turn.slide}
 
 
-def _hinge(pivot: Any, axis: Any) -> dict[str, Any]:
+def _hinge(pivot: ArrayLike, axis: ArrayLike) -> dict[str, object]:
     modes = {"pivot": "POINT", "orientation": "GLOBAL", "rotation": "AXIS_ANGLE", "axis": "CUSTOM"}
     return modes | {"pivot_point": pivot, "axis_vector": axis}
 

@@ -1,6 +1,12 @@
 """Draws the panel's turn in the viewport. It reads the scene and changes nothing."""
 
-from typing import Any
+from collections.abc import Sequence
+from typing import Any, cast
+
+from bpy.types import Context, SpaceView3D
+from mathutils import Color
+
+from ..scene.data.access import present
 
 import bpy  # isort: skip  # The bpy module has to be loaded before gpu can be found.
 import gpu
@@ -14,10 +20,10 @@ from .outlines import outlines_of
 from .properties import panel_of, panel_settings
 from .selection import obstacle, panel_turn, selection_of
 
-_handlers: list[Any] = []
+_handlers: list[object] = []
 
 
-def draw(context: Any, with_copies: bool) -> None:
+def draw(context: Context, with_copies: bool) -> None:
     """Draw into the current frame buffer, with the current view and projection."""
     selection, settings = selection_of(context), panel_settings(context)
     try:
@@ -26,12 +32,12 @@ def draw(context: Any, with_copies: bool) -> None:
         return  # The panel says what is wrong.
     if turn is None:
         return
-    preferences = context.preferences
+    preferences = present(context.preferences)
     scale = preferences.system.ui_scale or 1.0  # It is 0 without a window.
     theme = preferences.themes[0]
     size = gpu.state.viewport_get()[2:]
 
-    def stroke(lines: Floats, colour: Any, alpha: float, width: float) -> None:
+    def stroke(lines: Floats, colour: Color, alpha: float, width: float) -> None:
         _stroke(lines, (*colour[:3], alpha), width * scale, size)
 
     with np.errstate(all="ignore"):  # An object may have a matrix that is not finite.
@@ -46,11 +52,11 @@ def draw(context: Any, with_copies: bool) -> None:
         stroke(sketch.axis_lines(turn, view), axis_colour(context), 1, 2)
 
 
-def axis_colour(context: Any) -> Any:
+def axis_colour(context: Context) -> Color:
     """The theme's colour for the panel's axis."""
-    props, colours = panel_of(context), context.preferences.themes[0].user_interface
+    props, colours = panel_of(context), present(context.preferences).themes[0].user_interface
     if props.rotation == "AXIS_ANGLE" and props.axis != "CUSTOM":
-        return getattr(colours, f"axis_{props.axis.lower()}")
+        return (colours.axis_x, colours.axis_y, colours.axis_z)["XYZ".index(props.axis)]
     return colours.gizmo_secondary
 
 
@@ -65,9 +71,9 @@ def unregister() -> None:
 
 
 def _on_draw() -> None:
-    context: Any = bpy.context
+    context = bpy.context
     parts = watching.previewed(context)
-    if parts and context.space_data.overlay.show_overlays:
+    if parts and cast(SpaceView3D, context.space_data).overlay.show_overlays:
         draw(context, watching.COPIES in parts)
 
 
@@ -78,7 +84,7 @@ def _view(turn: Turn, scale: float, height: int) -> sketch.View:
     return sketch.View(view[2, :3], scale * 2 * depth / (projection[1, 1] * height))
 
 
-def _stroke(lines: Floats, colour: tuple[float, ...], width: float, size: Any) -> None:
+def _stroke(lines: Floats, colour: tuple[float, ...], width: float, size: Sequence[int]) -> None:
     if not len(lines):
         return
     shader = gpu.shader.from_builtin("POLYLINE_UNIFORM_COLOR")

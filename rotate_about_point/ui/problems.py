@@ -1,19 +1,25 @@
 """The problems of the last turn: kept on the window manager, so neither saved nor undone."""
 
 from itertools import groupby
-from typing import Any
+from typing import TYPE_CHECKING, cast
 
 import bpy
 from bpy.props import CollectionProperty, StringProperty
+from bpy.types import Context, UILayout
 
+from ..scene.data.access import present
+from ..scene.data.versions import select_bone
 from ..scene.report import Report
-from ..scene.versions import select_bone
 from . import layouts
-from .selection import allows
+from .selection import Outcome, allows
+
+if TYPE_CHECKING:
+    from bpy.stub_internal.rna_enums import IconItems
+    from bpy.types import bpy_prop_collection_idprop
 
 _STORE = "rotate_about_point_problems"
 _SHOWN = 6
-_ICONS = {
+_ICONS: "dict[str, IconItems]" = {
     "LOCKED": "LOCKED",
     "LINKED": "LINKED",
     "DRIVEN": "DRIVER",
@@ -39,18 +45,18 @@ class ROTATE_ABOUT_POINT_OT_select_problems(bpy.types.Operator):
     bl_options = {"UNDO", "INTERNAL"}
 
     @classmethod
-    def poll(cls, context: Any) -> bool:
+    def poll(cls, context: Context) -> bool:
         if not listed(context):
             return allows(cls, "The last turn had no problems")
         usable = context.mode == listed(context)[0].mode and context.mode in ("OBJECT", "POSE")
         return allows(cls, None if usable else "Works in Object or Pose Mode, after a turn in it")
 
-    def execute(self, context: Any) -> set[Any]:
+    def execute(self, context: Context) -> Outcome:
         names = set(listed(context).keys())
         if context.mode == "POSE":
             for bone in context.visible_pose_bones:
                 select_bone(bone, bone.name in names)
-            context.active_object.update_tag()
+            present(context.active_object).update_tag()
             return {"FINISHED"}
         found = [obj for obj in context.selectable_objects if obj.name in names]
         if not found:
@@ -60,16 +66,18 @@ class ROTATE_ABOUT_POINT_OT_select_problems(bpy.types.Operator):
             obj.select_set(False)
         for obj in found:
             obj.select_set(True)
-        context.view_layer.objects.active = found[0]
+        present(context.view_layer).objects.active = found[0]
         return {"FINISHED"}
 
 
-def listed(context: Any) -> Any:
+def listed(context: Context) -> "bpy_prop_collection_idprop[ListedProblem]":
     """The stored problems."""
-    return getattr(context.window_manager, _STORE)
+    return cast(
+        "bpy_prop_collection_idprop[ListedProblem]", getattr(context.window_manager, _STORE)
+    )
 
 
-def remember(context: Any, report: Report) -> None:
+def remember(context: Context, report: Report) -> None:
     """Replace the stored problems."""
     store, mode = listed(context), context.mode
     store.clear()
@@ -79,7 +87,7 @@ def remember(context: Any, report: Report) -> None:
         item.mode = mode
 
 
-def draw(layout: Any, context: Any) -> None:
+def draw(layout: UILayout, context: Context) -> None:
     """The first few, with each message said once."""
     store = listed(context)
     shown = sorted(store[:_SHOWN], key=lambda item: item.message)

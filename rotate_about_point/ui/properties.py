@@ -4,8 +4,9 @@ Files store enums by number: never change or reuse one.
 """
 
 import math
+from collections.abc import Callable
 from dataclasses import fields, replace
-from typing import Any
+from typing import Any, cast
 
 import bpy
 from bpy.props import (
@@ -17,15 +18,20 @@ from bpy.props import (
     PointerProperty,
     StringProperty,
 )
+from bpy.types import Context
 
 from ..jobs import Settings
 from ..maths.limits import FLOAT32_MAX
 from ..maths.rotations import EULER_ORDERS
+from ..scene.data.access import Struct
 
+_STORE = "rotate_about_point"
 NAMES = tuple(field.name for field in fields(Settings))
 
 
-def _setting(kind: Any, key: str, name: str, description: str, **details: Any) -> Any:
+def _setting(
+    kind: Callable[..., object], key: str, name: str, description: str, **details: object
+) -> object:
     # SKIP_SAVE: an operator never inherits the arguments of its last call.
     default = getattr(Settings, key)
     return kind(
@@ -33,7 +39,7 @@ def _setting(kind: Any, key: str, name: str, description: str, **details: Any) -
     )
 
 
-def _vector(key: str, name: str, description: str, subtype: str = "XYZ") -> Any:
+def _vector(key: str, name: str, description: str, subtype: str = "XYZ") -> object:
     size = len(getattr(Settings, key))
     return _setting(
         FloatVectorProperty, key, name, description, subtype=subtype, size=size, precision=3
@@ -196,24 +202,24 @@ class PanelSettings(
     )
 
 
-def panel_of(context: Any) -> Any:
+def panel_of(context: Context) -> PanelSettings:
     """The panel's properties."""
-    return context.scene.rotate_about_point
+    return cast(PanelSettings, getattr(context.scene, _STORE))
 
 
-def settings_of(source: Any) -> Settings:
+def settings_of(source: Struct) -> Settings:
     """Read the panel's or an operator's properties."""
     known = source.bl_rna.properties
     return Settings(**{name: _plain(getattr(source, name)) for name in NAMES if name in known})
 
 
-def panel_settings(context: Any) -> Settings:
+def panel_settings(context: Context) -> Settings:
     """Read the panel. Its Keys setting is for objects, and is greyed in other modes."""
     settings = settings_of(panel_of(context))
     return settings if context.mode == "OBJECT" else replace(settings, keys="KEEP")
 
 
-def assign(target: Any, settings: Settings) -> None:
+def assign(target: Struct, settings: Settings) -> None:
     """Set all of an operator's properties."""
     for name in NAMES:
         if name in target.bl_rna.properties:
@@ -222,13 +228,12 @@ def assign(target: Any, settings: Settings) -> None:
 
 def register() -> None:
     """Give scenes the panel's settings."""
-    scene: Any = bpy.types.Scene
-    scene.rotate_about_point = PointerProperty(type=PanelSettings)
+    setattr(bpy.types.Scene, _STORE, PointerProperty(type=PanelSettings))
 
 
 def unregister() -> None:
     """The values stay in the scenes, for when the add-on is enabled again."""
-    delattr(bpy.types.Scene, "rotate_about_point")
+    delattr(bpy.types.Scene, _STORE)
 
 
 def _plain(value: Any) -> Any:

@@ -1,17 +1,24 @@
 """What is selected in each mode, and why an operator cannot run."""
 
-from typing import Any
+from typing import Literal
+
+from bpy.types import Context, Operator
 
 from ..jobs import Selection, peek_turn
 from ..maths.turn import Turn
-from ..scene import elements, pivots
+from ..scene import pivots
+from ..scene.data.access import present
+from ..scene.edit_mode import elements
 from .properties import panel_settings
+
+# What an operator returns.
+Outcome = set[Literal["RUNNING_MODAL", "CANCELLED", "FINISHED", "PASS_THROUGH", "INTERFACE"]]
 
 # Python reads a mesh one vertex at a time, which is too slow for every redraw above this many.
 _MOST_VERTICES = 20_000
 
 
-def selection_of(context: Any) -> Selection:
+def selection_of(context: Context) -> Selection:
     """The selection that the current mode turns."""
     if context.mode in elements.EDIT_MODES:
         objects = sorted(context.objects_in_mode, key=lambda obj: obj != context.edit_object)
@@ -21,11 +28,11 @@ def selection_of(context: Any) -> Selection:
     return Selection(context.selected_objects, context.active_object)
 
 
-def obstacle(context: Any, *, objects_only: bool = False) -> str | None:
+def obstacle(context: Context, *, objects_only: bool = False) -> str | None:
     """Why nothing can be turned now, if that is so."""
     if context.mode == "OBJECT":
         active = context.active_object  # Saves listing a large selection, for each button.
-        selected = (active and active.select_get()) or context.selected_objects
+        selected = bool((active and active.select_get()) or context.selected_objects)
         return None if selected else "Select the objects to turn"
     if objects_only:
         return "Works in Object Mode only"
@@ -39,7 +46,7 @@ def obstacle(context: Any, *, objects_only: bool = False) -> str | None:
     )
 
 
-def allows(operator: Any, reason: str | None) -> bool:
+def allows(operator: type[Operator], reason: str | None) -> bool:
     """The result of a poll, which tells the user the `reason` for a grey button."""
     if reason:
         operator.poll_message_set(reason)
@@ -48,12 +55,12 @@ def allows(operator: Any, reason: str | None) -> bool:
 
 def is_heavy(selection: Selection) -> bool:
     """Whether reading the selected elements would make the viewport lag."""
-    return selection.in_edit_mode and sum(map(elements.size, selection.items)) > _MOST_VERTICES
+    return selection.in_edit_mode and sum(map(elements.size, selection.objects)) > _MOST_VERTICES
 
 
-def panel_turn(context: Any, selection: Selection) -> Turn | None:
+def panel_turn(context: Context, selection: Selection) -> Turn | None:
     """The panel's turn, for drawing: None if that would be slow, ValueError if there is none."""
     settings = panel_settings(context)
     if settings.pivot in ("MEDIAN", "BOUNDS") and is_heavy(selection):
         return None
-    return peek_turn(settings, selection, pivots.cursor_frame(context.scene))
+    return peek_turn(settings, selection, pivots.cursor_matrix(present(context.scene)))

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..jobs import Settings, copy_step
+from ..jobs import Settings, turn_per_copy
 from ..maths.arrays import Floats
 from ..maths.goal import Goal
 from ..maths.matrices import transform
@@ -14,6 +14,7 @@ from .outlines import Outline, placed
 
 _MOST_COPY_LINES = 20_000
 _MOST_LAPS = 8
+_TILT = 1e-3, 2e-3, 3e-3  # Gives a side to a direction that points straight at the viewer.
 _NONE = np.zeros((0, 2, 3))
 
 
@@ -43,11 +44,11 @@ def arc_lines(turn: Turn, outlines: list[Outline], view: View) -> Floats:
     if not outlines:
         return _NONE
     laps = abs(turn.angle) / math.tau
-    shares = np.linspace(
+    factors = np.linspace(
         1 - _MOST_LAPS / max(laps, _MOST_LAPS), 1, 8 + int(48 * min(laps, _MOST_LAPS))
     )
     origins = np.array([outline.world[:3, 3] for outline in outlines])
-    paths = transform(partial_matrices(turn, shares)[None], origins[:, None])
+    paths = transform(partial_matrices(turn, factors)[None], origins[:, None])
     paths = paths[np.linalg.norm(np.diff(paths, axis=1), axis=-1).sum(axis=1) > view.pixel]
     heads = _arrowheads(paths[:, -1], paths[:, -1] - paths[:, -2], view)
     return np.concatenate([_joined(paths), heads])
@@ -68,7 +69,7 @@ def copy_lines(turn: Turn, outlines: list[Outline], settings: Settings) -> Float
     """The outlines of the first copies."""
     room = _MOST_COPY_LINES // max(1, sum(len(outline.lines) for outline in outlines))
     count = min(settings.count, max(room, 1))
-    return ghost_lines(copy_step(settings, turn), outlines, settings.keep_orientation, count)
+    return ghost_lines(turn_per_copy(settings, turn), outlines, settings.keep_orientation, count)
 
 
 def _joined(paths: Floats) -> Floats:
@@ -76,12 +77,13 @@ def _joined(paths: Floats) -> Floats:
 
 
 def _unit(vectors: Floats) -> Floats:
-    return np.asarray(vectors / np.maximum(np.linalg.norm(vectors, axis=-1, keepdims=True), 1e-30))
+    return np.asarray(
+        vectors / np.maximum(np.linalg.norm(vectors, axis=-1, keepdims=True), np.finfo(float).tiny)
+    )
 
 
 def _across(directions: Floats, view: View) -> Floats:
-    # The small tilt gives an answer for a direction that points straight at the viewer.
-    return _unit(np.cross(directions, np.add(view.toward, (1e-3, 2e-3, 3e-3))))
+    return _unit(np.cross(directions, np.add(view.toward, _TILT)))
 
 
 def _arrowheads(tips: Floats, directions: Floats, view: View) -> Floats:

@@ -5,10 +5,12 @@ or on another tab.
 """
 
 from collections import defaultdict
-from typing import Any
+from typing import cast
 
 import bpy
+from bpy.types import Context, SpaceView3D
 
+from ..scene.data.access import present
 from .properties import panel_of
 
 PANEL, COPIES = "panel", "copies"
@@ -16,20 +18,22 @@ PANEL, COPIES = "panel", "copies"
 # By the address of the area.
 _drawing: defaultdict[int, set[str]] = defaultdict(set)
 _open: dict[int, set[str]] = {}
-_handlers: list[Any] = []
+_handlers: list[object] = []
 
 
-def note_drawn(context: Any, part: str) -> None:
+def note_drawn(context: Context, part: str) -> None:
     """Call from the `draw` of a panel that the preview depends on."""
-    if context.region.type == "UI":
-        _drawing[context.area.as_pointer()].add(part)
+    if present(context.region).type == "UI":
+        _drawing[present(context.area).as_pointer()].add(part)
 
 
-def previewed(context: Any) -> set[str]:
+def previewed(context: Context) -> set[str]:
     """The parts of the panel whose preview this viewport should show."""
-    if not (panel_of(context).show_preview and context.space_data.show_region_ui):
+    if not (
+        panel_of(context).show_preview and cast(SpaceView3D, context.space_data).show_region_ui
+    ):
         return set()
-    return _open.get(context.area.as_pointer(), set())
+    return _open.get(present(context.area).as_pointer(), set())
 
 
 def register() -> None:
@@ -45,7 +49,7 @@ def unregister() -> None:
 
 
 def _after_sidebar() -> None:
-    area: Any = bpy.context.area
+    area = present(bpy.context.area)
     parts = _drawing.pop(area.as_pointer(), set())
     if parts != _open.get(area.as_pointer(), set()):
         _open[area.as_pointer()] = parts

@@ -1,11 +1,10 @@
 """Keying an arc, against a loop that sets `matrix_world` and calls `keyframe_insert`."""
 
 from functools import partial
-from typing import Any
 
 from mathutils import Matrix
 
-from support.sets import context
+from support.blender import context, operators, scene, view_layer
 
 from . import ways
 from .timing import Rows, duration, race
@@ -41,16 +40,14 @@ def _prepare(count: int, frames: int, moving: bool) -> None:
 
 
 def _ours(frames: int) -> None:
-    ways.operators.object.animate_about_point(
-        pivot_point=ways.PIVOT, angle=_ANGLE, start=1, end=frames
-    )
+    operators.object.animate_about_point(pivot_point=ways.PIVOT, angle=_ANGLE, start=1, end=frames)
 
 
 def _loop(frames: int, moving: bool) -> None:
     objects = context.selected_objects
 
-    def worlds(frame: int) -> list[Any]:
-        context.scene.frame_set(frame)
+    def worlds(frame: int) -> list[Matrix]:
+        scene().frame_set(frame)
         return [obj.matrix_world.copy() for obj in objects]
 
     before = [worlds(1 + frame) for frame in range(frames)] if moving else [worlds(1)] * frames
@@ -61,4 +58,4 @@ def _loop(frames: int, moving: bool) -> None:
             obj.matrix_world = turn @ world
             obj.keyframe_insert("location", frame=1 + frame)
             obj.keyframe_insert("rotation_euler", frame=1 + frame)
-    context.view_layer.update()
+    view_layer().update()

@@ -2,6 +2,8 @@
 
 from functools import partial
 
+from support.blender import operators
+
 from . import ways
 from .timing import Rows, duration, race
 
@@ -9,7 +11,7 @@ from .timing import Rows, duration, race
 def rows() -> Rows:
     """The loop is quadratic, and would take hours at 10,000."""
     for count in (1_000, 10_000):
-        operator = partial(ways.operators.object.copy_about_point, angle=ways.ANGLE, count=count)
+        operator = partial(operators.object.copy_about_point, angle=ways.ANGLE, count=count)
         fresh = partial(ways.scatter, 1)
         (ours,) = race(operator, rounds=5, prepare=fresh)
         row = {"Copies": f"{count:,}", "Ours": duration(ours), "Loop": "", "Faster by": ""}
@@ -21,5 +23,5 @@ def rows() -> Rows:
 
 def _loop(count: int) -> None:
     for _ in range(count):
-        ways.operators.object.duplicate(linked=True)
+        operators.object.duplicate(linked=True)
         ways.blenders()

@@ -2,12 +2,14 @@
 
 import math
 from collections.abc import Callable
-from typing import Any
+from typing import Literal, cast
 
 import numpy as np
+from bpy.types import ChildOfConstraint, FCurve, Object
 
+from rotate_about_point.ui.problems import listed as problems_of
 from support import sets
-from support.sets import context
+from support.blender import context, present, scene
 
 from . import ways
 from .timing import Rows, Way, quiet
@@ -22,19 +24,19 @@ def rows() -> Rows:
         yield {"Scene": name, **verdicts}
 
 
-def _verdict(build: Callable[[], list[Any]], way: Way) -> str:
+def _verdict(build: Callable[[], list[Object]], way: Way) -> str:
     ways.clear()
     objects = build()
     for obj in objects:
         obj.select_set(True)
-    context.scene.frame_set(1)
+    scene().frame_set(1)
     targets = [ways.MATRIX @ obj.matrix_world for obj in objects]
     scales, angles = [o.scale[:] for o in objects], [o.rotation_euler.z for o in objects]
-    locked = [(obj, obj.location.x) for obj in objects if obj.lock_location[0]]
-    problems = context.window_manager.rotate_about_point_problems
+    locked = [(obj, obj.location.x) for obj in objects if obj.path_resolve("lock_location[0]")]
+    problems = problems_of(context)
     problems.clear()
     way()
-    context.scene.frame_set(2)
+    scene().frame_set(2)
     if problems:
         return f"reports `{problems[0].reason}`"
     error = np.abs(np.array([obj.matrix_world for obj in objects]) - np.array(targets)).max()
@@ -42,44 +44,44 @@ def _verdict(build: Callable[[], list[Any]], way: Way) -> str:
         return f"off by {error:.2g}"
     if any(obj.location.x != x for obj, x in locked):
         return "ignores the lock"
-    if not np.allclose([obj.scale for obj in objects], scales, atol=1e-5):
+    if not np.allclose([obj.scale[:] for obj in objects], scales, atol=1e-5):
         return "changes the scale"
     if np.abs(np.subtract([obj.rotation_euler.z for obj in objects], angles)).max() > math.pi:
         return "loses the whole turns"
     return "exact"
 
 
-def _add(name: str = "Object", **settings: Any) -> Any:
+def _add(name: str = "Object", **settings: object) -> Object:
     obj = sets.add(name, (3, 1, 1))
     for key, value in ({"rotation_euler": (0.3, 0.2, 0.5)} | settings).items():
         setattr(obj, key, value)
     return obj
 
 
-def _constrained(kind: str, count: int = 1) -> list[Any]:
+def _constrained(kind: Literal["CHILD_OF", "TRACK_TO"], count: int = 1) -> list[Object]:
     obj, target = _add(), _add("Target", location=(-2, 0, 2))
-    constraint = obj.constraints.new(kind)
+    constraint = cast(ChildOfConstraint, obj.constraints.new(kind))
     constraint.target = target
     if kind == "CHILD_OF":
         constraint.set_inverse_pending = False
     return [obj, target][:count]
 
 
-def _grandchild() -> list[Any]:
+def _grandchild() -> list[Object]:
     top = _add()
     return [top, _add("Third", parent=_add("Second", parent=top))]
 
 
-def _keyed(driven: bool) -> list[Any]:
+def _keyed(driven: bool) -> list[Object]:
     obj = _add()
     if driven:
-        obj.driver_add("location", 0).driver.expression = "3"
+        present(cast(FCurve, obj.driver_add("location", 0)).driver).expression = "3"
     else:
         obj.keyframe_insert("location")
     return [obj]
 
 
-_SCENES: dict[str, Callable[[], list[Any]]] = {
+_SCENES: dict[str, Callable[[], list[Object]]] = {
     "A plain object": lambda: [_add()],
     "Grandparent and grandchild": _grandchild,
     "Scale (1, −1, 1)": lambda: [_add(scale=(1, -1, 1))],

@@ -1,10 +1,12 @@
 """Turning objects. The ratios are our time over the other's: lower is better."""
 
 import tracemalloc
-from typing import Any
+from typing import Literal, cast
+
+from bpy.types import ChildOfConstraint, Object
 
 from support import sets
-from support.sets import context
+from support.blender import context, operators, view_layer
 
 from . import ways
 from .timing import Rows, duration, race
@@ -19,11 +21,13 @@ def rows() -> Rows:
         if count == 50_000:
             sets.select(objects[0])
             yield _row("one selected", objects)
-            ways.operators.object.select_all(action="SELECT")
+            operators.object.select_all(action="SELECT")
 
         target = sets.add("Target", (3, 4, 5))
         for index, obj in enumerate(objects[::100]):
-            obj.constraints.new(("CHILD_OF", "TRACK_TO")[index % 2]).target = target
+            cast(
+                ChildOfConstraint, obj.constraints.new("TRACK_TO" if index % 2 else "CHILD_OF")
+            ).target = target
         yield _row("1% constrained", objects)
 
         objects = ways.scatter(count)
@@ -33,14 +37,15 @@ def rows() -> Rows:
         yield _row("hierarchies", objects)
 
 
-def _row(scene: str, objects: list[Any]) -> dict[str, str]:
-    context.view_layer.update()
-    selected, transform = context.selected_objects, {"OBJECT"}
+def _row(kind: str, objects: list[Object]) -> dict[str, str]:
+    view_layer().update()
+    selected = context.selected_objects
+    transform: set[Literal["OBJECT", "DATA", "TIME"]] = {"OBJECT"}
 
     def floor() -> None:
         for obj in selected:
             obj.update_tag(refresh=transform)
-        context.view_layer.update()
+        view_layer().update()
 
     ours, *others = race(
         ways.ours, ways.blenders, ways.one_liner, floor, rounds=16 if len(objects) > 10_000 else 48
@@ -52,7 +57,7 @@ def _row(scene: str, objects: list[Any]) -> dict[str, str]:
     names = ("÷ Rotate", "÷ one-liner", "÷ floor")
     return {
         "Objects": f"{len(objects):,}",
-        "Scene": scene,
+        "Scene": kind,
         "Ours": duration(ours),
         **{name: f"{ours / other:.2f}" for name, other in zip(names, others, strict=True)},
         "Peak memory": f"{peak / 1e6:.1f} MB",

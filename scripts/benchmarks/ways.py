@@ -1,21 +1,19 @@
 """Three ways to turn the selection about Z, scene update included, and scenes to try them on."""
 
-from typing import Any
-
 import bpy
 import numpy as np
+from bpy.types import Object
 from mathutils import Matrix
 
 from support import sets
-from support.sets import context
+from support.blender import context, operators, view_layer
 
 PIVOT, ANGLE = (1.0, 2.0, 0.0), 0.7
-MATRIX: Any = (
+MATRIX = (
     Matrix.Translation(PIVOT)
     @ Matrix.Rotation(ANGLE, 4, "Z")
     @ Matrix.Translation(PIVOT).inverted()
 )
-operators: Any = bpy.ops
 
 
 def ours() -> None:
@@ -32,14 +30,14 @@ def blenders(angle: float = ANGLE) -> None:
         constraint_axis=(False, False, True),
         center_override=PIVOT,
     )
-    context.view_layer.update()
+    view_layer().update()
 
 
 def one_liner() -> None:
     """What scripts usually do."""
     for obj in context.selected_objects:
         obj.matrix_world = MATRIX @ obj.matrix_world
-    context.view_layer.update()
+    view_layer().update()
 
 
 def clear() -> None:
@@ -47,7 +45,7 @@ def clear() -> None:
     bpy.ops.wm.read_homefile(use_empty=True)
 
 
-def scatter(count: int) -> list[Any]:
+def scatter(count: int) -> list[Object]:
     """A new scene of selected objects that share a cube, placed at random."""
     clear()
     first = sets.boxes("Cube 000000", (0, 0, 0), sets.WOOD, ((0, 0, 0), (1, 1, 1)))
@@ -56,5 +54,5 @@ def scatter(count: int) -> list[Any]:
     for name, reach in (("location", 50), ("rotation_euler", 3)):
         bpy.data.objects.foreach_set(name, random.uniform(-reach, reach, 3 * count).tolist())
     operators.object.select_all(action="SELECT")
-    context.view_layer.objects.active = first
+    view_layer().objects.active = first
     return objects

@@ -7,18 +7,26 @@ import os
 import struct
 import sys
 import traceback
-from collections.abc import Generator, Iterator
+from collections.abc import Generator, Iterator, Sequence
+from contextlib import AbstractContextManager
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any, cast
 
 import bpy
 import numpy as np
+from bpy.types import Area, Region, RegionView3D, SpaceView3D, Window
 from bpy_extras.view3d_utils import location_3d_to_region_2d
+from mathutils import Vector
+from numpy.typing import NDArray
+
+from support.blender import context, operators, present
+
+if TYPE_CHECKING:
+    from bpy.stub_internal.rna_enums import EventTypeItems, EventValueItems
 
 Steps = Iterator[None]
 Point = tuple[int, int]
 
-context: Any = bpy.context
 _mouse = [0, 0]
 
 
@@ -32,40 +40,45 @@ def play(steps: Steps) -> None:
             if not isinstance(error, StopIteration):
                 traceback.print_exc()
             sys.stdout.flush()
-            context.preferences.view.use_save_prompt = False
+            present(context.preferences).view.use_save_prompt = False
             with context.temp_override(window=window()):
                 bpy.ops.wm.quit_blender()
             return None
         return 0.01
 
-    context.preferences.view.show_tooltips = False
-    context.preferences.view.smooth_view = 0
+    present(context.preferences).view.show_tooltips = False
+    present(context.preferences).view.smooth_view = 0
     bpy.app.timers.register(tick, first_interval=0.5, persistent=True)
 
 
-def window() -> Any:
+def window() -> Window:
     """The only one."""
-    return context.window_manager.windows[0]
+    return present(context.window_manager).windows[0]
 
 
-def viewport() -> Any:
+def viewport() -> Area:
     """The area of the 3D viewport."""
-    return next(area for area in window().screen.areas if area.type == "VIEW_3D")
+    return next(area for area in present(window().screen).areas if area.type == "VIEW_3D")
 
 
-def region(kind: str = "WINDOW") -> Any:
+def region(kind: str = "WINDOW") -> Region:
     """One of the viewport's regions."""
     return next(region for region in viewport().regions if region.type == kind)
 
 
-def inside(kind: str = "WINDOW") -> Any:
+def view() -> RegionView3D:
+    """Where the viewport looks."""
+    return cast(RegionView3D, region().data)
+
+
+def inside(kind: str = "WINDOW") -> AbstractContextManager[object]:
     """A context for operators."""
     return context.temp_override(window=window(), area=viewport(), region=region(kind))
 
 
 def settle(ticks: int = 4) -> Steps:
     """Redraw everything, and wait."""
-    for area in window().screen.areas:
+    for area in present(window().screen).areas:
         area.tag_redraw()
     yield from [None] * ticks
 
@@ -77,12 +90,12 @@ def move(point: Point, **modifiers: bool) -> Steps:
     yield from (None, None)
 
 
-def send(kind: str, value: str, **details: Any) -> None:
+def send(kind: "EventTypeItems", value: "EventValueItems", **details: Any) -> None:
     """One event, where the mouse is."""
     window().event_simulate(kind, value, x=_mouse[0], y=_mouse[1], **details)
 
 
-def press(key: str, **details: Any) -> Steps:
+def press(key: "EventTypeItems", **details: Any) -> Steps:
     """Press and release a key or a mouse button."""
     send(key, "PRESS", **details)
     yield None
@@ -98,10 +111,10 @@ def click(point: Point) -> Steps:
     yield from press("LEFTMOUSE")
 
 
-def on_screen(location: Any) -> Point:
+def on_screen(location: Sequence[float]) -> Point:
     """The window coordinates of a point in the world."""
     main = region()
-    point: Any = location_3d_to_region_2d(main, main.data, location)
+    point = present(location_3d_to_region_2d(main, view(), Vector(location)))
     return round(point.x + main.x), round(point.y + main.y)
 
 
@@ -118,7 +131,7 @@ def find_button(text: str, kind: str = "UI", across: float = 0.55) -> Generator[
 
 def open_sidebar() -> Steps:
     """Show the Item tab, with Blender's tall Transform panel closed."""
-    viewport().spaces.active.show_region_ui = True
+    cast(SpaceView3D, viewport().spaces.active).show_region_ui = True
     yield from settle(10)
     sidebar = region("UI")
     yield from click((sidebar.x + 100, sidebar.y + sidebar.height - 18))
@@ -133,7 +146,7 @@ def toggle_subpanel(label: str) -> Steps:
     yield from settle(30)
 
 
-def screenshot() -> Any:
+def screenshot() -> NDArray[np.float32]:
     """The screen as (y, x, rgb), from the bottom left and from 0 to 1.
 
     Read from Xvfb, since Blender's own screenshot is black with some software renderers.
@@ -141,15 +154,17 @@ def screenshot() -> Any:
     data = Path(os.environ["TMPDIR"], "Xvfb_screen0").read_bytes()
     width, height = struct.unpack_from(">2I", data, 16)  # An XWD file: the pixels come last.
     pixels = np.frombuffer(data[-4 * width * height :], np.uint8).reshape(height, width, 4)
-    return pixels[::-1, :, 2::-1] / np.float32(255)
+    return (pixels[::-1, :, 2::-1] / 255).astype(np.float32)
 
 
 def save_viewport(path: Path) -> None:
     """Write the viewport's part of the screen as a PNG."""
     area = viewport()
     pixels = screenshot()[area.y : area.y + area.height, area.x : area.x + area.width]
-    image: Any = bpy.data.images.new("Screenshot", area.width, area.height)
-    image.pixels.foreach_set(np.pad(pixels, ((0, 0), (0, 0), (0, 1)), constant_values=1).ravel())
+    image = bpy.data.images.new("Screenshot", area.width, area.height)
+    image.pixels.foreach_set(
+        np.pad(pixels, ((0, 0), (0, 0), (0, 1)), constant_values=1).ravel().data
+    )
     image.save(filepath=str(path))
     bpy.data.images.remove(image)
 
@@ -158,8 +173,7 @@ def _under_mouse(kind: str) -> str:
     with inside(kind):
         if context.property:
             return str(context.property[1])
-        operators: Any = bpy.ops.ui
-        if operators.copy_python_command_button.poll():
-            operators.copy_python_command_button()
-            return str(context.window_manager.clipboard)
+        if operators.ui.copy_python_command_button.poll():
+            operators.ui.copy_python_command_button()
+            return str(present(context.window_manager).clipboard)
     return ""

@@ -29,6 +29,7 @@ class Recipe(NamedTuple):
 
 # Newest first. The 4.2 wheel accepts any numpy, but the application ships 1.24.
 BLENDERS = {
+    "5.3": Recipe("bpy-5.3", ("3.13",), ("bpy==5.3.*", *_TOOLS)),
     "5.2": Recipe("bpy-5.2", ("3.13",), ("bpy==5.2.*", *_TOOLS)),
     "4.5": Recipe("bpy-4.5", ("3.11",), ("bpy==4.5.*", *_TOOLS)),
     "4.2": Recipe("bpy-4.2", ("3.11",), ("bpy==4.2.*", "numpy==1.24.*", *_TOOLS)),
@@ -73,8 +74,8 @@ def default_version() -> str:
         if (HOME / recipe.name / "installed.txt").exists() or _find_python(recipe):
             return version
     raise Unavailable(
-        "No Python here fits Blender's bpy package. Install Python 3.13 (for Blender 5.2) "
-        "or 3.11 (for 4.2 and 4.5), and put it on the PATH."
+        "No Python here fits Blender's bpy package. Install Python 3.13, or 3.11 for the "
+        "versions before 5.1, and put it on the PATH."
     )
 
 

@@ -2,27 +2,34 @@
 
 import math
 from itertools import product
-from typing import Any
+from typing import cast
 
 import bpy
+from bpy.types import ID, NodeSocketColor, Object, SunLight
 from mathutils import Vector
+
+from support.blender import scene, view_layer
 
 _FACES = [(0, 1, 3, 2), (4, 6, 7, 5), (0, 4, 5, 1), (2, 3, 7, 6), (0, 2, 6, 4), (1, 5, 7, 3)]
 WOOD, PLASTER, STONE = (0.45, 0.18, 0.06, 1), (0.75, 0.72, 0.66, 1), (0.25, 0.27, 0.3, 1)
 
 Triple = tuple[float, float, float]
-context: Any = bpy.context
 
 
-def add(name: str, location: Triple, data: Any = None) -> Any:
+def add(name: str, location: Triple, data: ID | None = None) -> Object:
     """An object in the scene."""
     obj = bpy.data.objects.new(name, data)
     obj.location = location
-    context.scene.collection.objects.link(obj)
+    scene().collection.objects.link(obj)
     return obj
 
 
-def boxes(name: str, location: Triple, colour: Any, *parts: tuple[Triple, Triple]) -> Any:
+def boxes(
+    name: str,
+    location: Triple,
+    colour: tuple[float, float, float, float],
+    *parts: tuple[Triple, Triple],
+) -> Object:
     """A mesh of boxes, each given by its centre and size."""
     corners = [
         [c + s * side for c, s, side in zip(centre, size, sides, strict=True)]
@@ -33,23 +40,24 @@ def boxes(name: str, location: Triple, colour: Any, *parts: tuple[Triple, Triple
     mesh.from_pydata(
         corners, [], [[8 * k + i for i in f] for k in range(len(parts)) for f in _FACES]
     )
-    material: Any = bpy.data.materials.new(name)
-    material.diffuse_color = colour
+    material = bpy.data.materials.new(name)
+    material.diffuse_color.foreach_set(colour)
     if material.node_tree:
-        material.node_tree.nodes["Principled BSDF"].inputs["Base Color"].default_value = colour
+        socket = material.node_tree.nodes["Principled BSDF"].inputs["Base Color"]
+        cast(NodeSocketColor, socket).default_value.foreach_set(colour)
     mesh.materials.append(material)
     return add(name, location, mesh)
 
 
-def select(obj: Any) -> None:
+def select(obj: Object) -> None:
     """Only this one."""
-    context.view_layer.update()
-    for other in context.view_layer.objects:
+    view_layer().update()
+    for other in view_layer().objects:
         other.select_set(other == obj)
-    context.view_layer.objects.active = obj
+    view_layer().objects.active = obj
 
 
-def doorway() -> Any:
+def doorway() -> Object:
     """A wall, an empty named Hinge, and a selected door whose origin is in its middle."""
     boxes("Floor", (0, -0.5, -0.05), STONE, ((0, 0, 0), (3.4, 2.6, 0.1)))
     side, lintel = (1.2, 0.2, 2.4), ((0, 0, 2.2), (1, 0.2, 0.4))
@@ -61,7 +69,7 @@ def doorway() -> Any:
     return door
 
 
-def dining_room() -> Any:
+def dining_room() -> Object:
     """A table at the origin, and one selected chair."""
     boxes(
         "Table",
@@ -79,8 +87,9 @@ def dining_room() -> Any:
 
 def add_camera_and_sun(location: Triple, target: Triple) -> None:
     """Enough to render."""
-    camera = context.scene.camera = add("Camera", location, bpy.data.cameras.new("Camera"))
+    camera = scene().camera = add("Camera", location, bpy.data.cameras.new("Camera"))
     camera.rotation_euler = (Vector(target) - Vector(location)).to_track_quat("-Z", "Y").to_euler()
-    context.scene.world = bpy.data.worlds.new("World")
-    sun = add("Sun", (0, 0, 5), bpy.data.lights.new("Sun", "SUN"))
-    sun.rotation_euler, sun.data.energy = (math.radians(55), 0, math.radians(50)), 4
+    scene().world = bpy.data.worlds.new("World")
+    light = cast(SunLight, bpy.data.lights.new("Sun", "SUN"))
+    light.energy = 4
+    add("Sun", (0, 0, 5), light).rotation_euler = math.radians(55), 0, math.radians(50)

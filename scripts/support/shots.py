@@ -9,22 +9,22 @@ import bpy
 from mathutils import Euler
 
 from support import driver, sets
-from support.driver import Steps, context
+from support.blender import context, operators, present, scene
+from support.driver import Steps
 
 FOLDER = Path(sys.argv[-1])
-operators: Any = bpy.ops.object
 
 
 def clear() -> Any:
     """Empty the scene, and return fresh panel settings."""
     bpy.data.batch_remove(list(bpy.data.objects))
-    context.scene.property_unset("rotate_about_point")
-    return context.scene.rotate_about_point
+    scene().property_unset("rotate_about_point")
+    return scene().path_resolve("rotate_about_point")
 
 
 def shoot(name: str, target: sets.Triple, distance: float, tilt: float, heading: float) -> Steps:
     """Save the viewport as seen from there."""
-    view = driver.region().data
+    view = driver.view()
     view.view_location, view.view_distance = target, distance
     view.view_rotation = Euler((math.radians(tilt), 0, math.radians(heading))).to_quaternion()
     yield from driver.move((5, 5))
@@ -57,10 +57,12 @@ def shots() -> Steps:
                 1 + 12 * edge,
                 13 + 12 * edge,
             )
-            operators.animate_about_point()
-        context.scene.frame_set(32)
-        operators.paths_calculate(range="KEYS_ALL")
-    context.object.animation_visualization.motion_path.show_keyframe_numbers = False
+            operators.object.animate_about_point()
+        scene().frame_set(32)
+        operators.object.paths_calculate(range="KEYS_ALL")
+    present(
+        present(context.object).animation_visualization
+    ).motion_path.show_keyframe_numbers = False
     yield from driver.toggle_subpanel("Animate")
     yield from shoot("roll", (2, 0, 0.5), 6.5, 82, 0)
 

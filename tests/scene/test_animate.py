@@ -10,13 +10,14 @@ from scenes import (
     MODES,
     QUARTER,
     TILTED,
-    action_curves,
     add,
     assert_at,
     constrain,
     curves,
     drive,
     key,
+    key_times,
+    make_cyclic,
     play,
     push_down,
     reasons,
@@ -31,11 +32,6 @@ pytestmark = pytest.mark.usefixtures("scene")
 BETWEEN = np.arange(0, 16, 0.0625 * 3)
 
 
-def progress(frame, start, end, easing):
-    u = min(max((frame - start) / (end - start), 0), 1)
-    return 3 * u**2 - 2 * u**3 if easing == "SMOOTH" else u
-
-
 def animate_exactly(objects, turn=TILTED, start=3, end=13, *, smooth=False, **options):
     """With `smooth`, also between frames."""
     frames = [*range(-2, 32), *(BETWEEN if smooth else ())]
@@ -44,7 +40,7 @@ def animate_exactly(objects, turn=TILTED, start=3, end=13, *, smooth=False, **op
     assert (report.problems, report.turned) == ([], objects)
     keep = options.get("keep_orientation", False)
     for frame, was, now in zip(frames, before, play(objects, frames), strict=True):
-        share = progress(frame, start, end, options.get("easing"))
+        share = oracle.progress(frame, start, end, options.get("easing"))
         expected = [oracle.target(turn, w, share, keep) for w in was]
         assert_at(now, expected, tolerance=1e-4 if frame % 1 else 1e-5)
     return report
@@ -70,7 +66,7 @@ def test_a_still_object_holds_the_arc_between_frames(degrees, axis, easing):
 def test_a_slow_turn_has_no_keys_between_frames():
     obj = tilted()
     api.animate([obj], TILTED, 1, 25)
-    assert {k.co.x for c in curves(obj).values() for k in c.keyframe_points} == set(range(1, 26))
+    assert key_times(obj) == set(range(1, 26))
 
 
 def test_keep_orientation():
@@ -146,9 +142,7 @@ def test_the_frame_and_unkeyed_poses_are_restored(scene):
 
 
 def hard_cases():
-    cyclic, driven = wander(add("Cyclic")), tilted("Driven")
-    for curve in action_curves(cyclic.animation_data.action):
-        curve.modifiers.new("CYCLES")
+    cyclic, driven = make_cyclic(wander(add("Cyclic"))), tilted("Driven")
     drive(driven, "location", 0, "frame / 10")
     sheared = tilted("Sheared", parent=add("Uneven", scale=(1, 3, 1)))
     return [cyclic, driven, sheared, tilted("Locked", lock_location=(True, False, False))]
@@ -207,3 +201,22 @@ def test_bad_ranges_are_refused_before_anything_changes(arguments, message):
     with pytest.raises(ValueError, match=message):
         api.animate(objects, *arguments)
     assert snapshot() == before
+
+
+def test_handles_have_the_slope_of_the_easing():
+    obj = add()
+    api.animate([obj], QUARTER, 1, 11, easing="SMOOTH")
+    curve, frames = curves(obj)["rotation_euler", 2], np.arange(1, 11, 0.25)
+    expected = [math.pi / 2 * oracle.progress(frame, 1, 11, "SMOOTH") for frame in frames]
+    assert [curve.evaluate(frame) for frame in frames] == pytest.approx(expected, abs=2e-6)
+
+
+@pytest.mark.parametrize("length", [50, 200])
+def test_time_remapping_does_not_shift_the_keys(scene, length):
+    obj = wander(add())
+    before = play([obj], [3, 8, 13])
+    scene.render.frame_map_new = length
+    assert api.animate([obj], TILTED, 3, 13).problems == []
+    scene.render.frame_map_new = 100
+    expected = [oracle.target(TILTED, w[0], f) for w, f in zip(before, (0, 0.5, 1), strict=True)]
+    assert_at(play([obj], [3, 8, 13]), expected)

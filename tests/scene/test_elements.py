@@ -208,3 +208,13 @@ def test_locked_and_hidden_edit_bones_stay():
 def test_objects_outside_edit_mode_are_refused():
     with pytest.raises(ValueError, match="in Edit Mode"):
         api.rotate_elements([tilted(data=cube())], TILTED)
+
+
+@pytest.mark.parametrize("mirror", [False, True])
+def test_x_axis_mirror_stays_as_it_was(mirror):
+    obj = rig()
+    edit(obj)
+    bpy.ops.armature.select_all(action="SELECT")
+    obj.data.use_mirror_x = mirror
+    assert api.rotate_elements([obj], TILTED).turned == [obj]
+    assert obj.data.use_mirror_x == mirror

@@ -266,3 +266,10 @@ def test_a_pivot_a_million_away():
     rotate_exactly(
         [tilted(), tilted(parent=tilted("Parent"))], Turn((1e6, 0, -1e6), (1, 2, 3), 0.7)
     )
+
+
+@pytest.mark.parametrize("degrees", [400, -720])
+def test_whole_laps_run_the_other_way_under_a_mirrored_parent(degrees):
+    child = add(parent=add("Mirror", (0, 0, 0), scale=(-1, 1, 1)))
+    rotate_exactly([child], about_z(degrees))
+    assert child.rotation_euler[:] == pytest.approx((0, 0, -math.radians(degrees)), abs=1e-5)

@@ -7,7 +7,7 @@ import pytest
 
 import oracle
 from rotate_about_point import api
-from rotate_about_point.scene import solver
+from rotate_about_point.scene.solve import solver
 from scenes import (
     MODES,
     QUARTER,
@@ -65,6 +65,14 @@ def test_guards_on_channels_that_need_not_change_are_no_problem(mode):
     drive(obj, "location", 2, "1.5")
     key(obj, "scale", {1: (1, 1, 1), 9: (2, 2, 2)})
     rotate_exactly([obj], QUARTER)
+
+
+@pytest.mark.parametrize("mode", ["QUATERNION", "AXIS_ANGLE"])
+def test_a_locked_w_counts_only_with_four_locks(mode):
+    obj = add(rotation=(0, 0, 0.4), mode=mode, lock_rotation_w=True, lock_rotations_4d=False)
+    rotate_exactly([obj], QUARTER)
+    obj.lock_rotations_4d = True
+    assert_unchanged(obj, "LOCKED", "Rotation W.", QUARTER)
 
 
 def test_a_locked_and_keyed_child_that_is_carried_is_no_problem():
@@ -203,6 +211,15 @@ def test_auto_keying_of_available_channels_leaves_still_objects_unkeyed(scene):
     still = add("Still")
     rotate_exactly([still, wander(add())])
     assert still.animation_data is None
+
+
+@pytest.mark.parametrize("listed", ["location", "rotation_euler"])
+def test_auto_keying_keys_what_the_keying_set_lists(scene, listed):
+    obj, tools = add(), scene.tool_settings
+    tools.use_keyframe_insert_auto = tools.use_keyframe_insert_keyingset = True
+    scene.keying_sets.new().paths.add(obj, listed)
+    rotate_exactly([obj])
+    assert {path for path, _ in curves(obj)} == {listed}
 
 
 def mixed_scene():

@@ -105,5 +105,5 @@ def test_over_time(seed, gradual):
         report = api.animate(asked, turn, 3, 11, keep_orientation=keep)
     else:
         report = api.rotate(asked, turn, keys="TURN", keep_orientation=keep)
-    shares = [min(max((frame - 3) / 8, 0), 1) if gradual else 1 for frame in frames]
+    shares = [oracle.progress(frame, 3, 11) if gradual else 1 for frame in frames]
     assert_promise(report, asked, turn, before, play(asked, frames), shares, size, keep)

@@ -11,12 +11,13 @@ from scenes import (
     MODES,
     QUARTER,
     TILTED,
-    action_curves,
     add,
     assert_at,
     constrain,
     curves,
     key,
+    key_times,
+    make_cyclic,
     play,
     push_down,
     reasons,
@@ -38,18 +39,6 @@ def turn_exactly(objects, turn=TILTED, frames=FRAMES, **options):
     keep = options.get("keep_orientation", False)
     assert_at(play(objects, frames), [oracle.target(turn, w, 1, keep) for w in before])
     return report
-
-
-def key_times(obj):
-    return {key.co.x for curve in curves(obj).values() for key in curve.keyframe_points}
-
-
-def make_cyclic(obj, **settings):
-    for curve in action_curves(obj.animation_data.action):
-        modifier = curve.modifiers.new("CYCLES")
-        for name, value in settings.items():
-            setattr(modifier, name, value)
-    return obj
 
 
 @pytest.mark.parametrize(

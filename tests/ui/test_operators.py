@@ -6,7 +6,7 @@ import pytest
 from mathutils import Euler, Quaternion
 
 import oracle
-from rotate_about_point.scene.versions import select_bone
+from rotate_about_point.scene.data.versions import select_bone
 from scenes import (
     add,
     assert_at,

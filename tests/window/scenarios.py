@@ -13,7 +13,7 @@ import bpy
 import numpy as np
 
 from support import driver, sets
-from support.driver import context
+from support.blender import context
 
 ADD_ON = "bl_ext.user_default.rotate_about_point"
 FOLDER = Path(sys.argv[-1])

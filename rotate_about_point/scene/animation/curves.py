@@ -3,18 +3,20 @@
 from typing import Any
 
 import numpy as np
+from bpy.types import FCurve, FModifierCycles
+from numpy.typing import NDArray
 
-from ...maths.keys import DETAILS, Cycles, Keys
+from ...maths.animation.keys import DETAILS, Cycles, Keys
 
 _POINTS = ("co", "handle_left", "handle_right")
 
 
-def read(curve: Any) -> Keys:
+def read(curve: FCurve) -> Keys:
     """Everything that decides a curve's shape, and how its keys look in the editors."""
     points = curve.keyframe_points
 
-    def column(name: str, width: int, dtype: type) -> Any:
-        values: Any = np.empty(len(points) * width, dtype)
+    def column(name: str, width: int, dtype: type) -> NDArray[Any]:
+        values: NDArray[Any] = np.empty(len(points) * width, dtype)
         points.foreach_get(name, values)
         return values
 
@@ -29,15 +31,15 @@ def read(curve: Any) -> Keys:
     )
 
 
-def write(curve: Any, keys: Keys) -> None:
+def write(curve: FCurve, keys: Keys) -> None:
     """Make a curve hold exactly these keys. Blender is not asked to recalculate the handles."""
     if not keys.modified and _modifiers(curve)[0] != keys.cycles:
         for modifier in list(curve.modifiers):
             curve.modifiers.remove(modifier)
         if keys.cycles:
-            modifier = curve.modifiers.new("CYCLES")
+            cycles = curve.modifiers.new("CYCLES")
             for name, value in keys.cycles._asdict().items():
-                setattr(modifier, name, value)
+                setattr(cycles, name, value)
     if keys.linear_ends != (curve.extrapolation == "LINEAR"):
         curve.extrapolation = "LINEAR" if keys.linear_ends else "CONSTANT"
     points = curve.keyframe_points
@@ -49,10 +51,10 @@ def write(curve: Any, keys: Keys) -> None:
         points.foreach_set(name, values.ravel())
 
 
-def _modifiers(curve: Any) -> tuple[Cycles | None, bool]:
+def _modifiers(curve: FCurve) -> tuple[Cycles | None, bool]:
     """A plain Cycles modifier if that is all there is, and whether there is anything else."""
     modifiers = curve.modifiers
-    if len(modifiers) == 1 and (only := modifiers[0]).type == "CYCLES":  # noqa: SIM102
+    if len(modifiers) == 1 and isinstance(only := modifiers[0], FModifierCycles):  # noqa: SIM102
         if not (only.mute or only.use_restricted_range or only.use_influence):
             return Cycles(*(getattr(only, name) for name in Cycles._fields)), False
     return None, len(modifiers) > 0

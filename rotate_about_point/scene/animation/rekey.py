@@ -4,28 +4,29 @@ from __future__ import annotations
 
 import math
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
+from bpy.types import FCurve, Object
 
+from ...maths.animation.keys import LINEAR, Keys
 from ...maths.arrays import Floats
-from ...maths.keys import LINEAR, Keys
-from ..cast import properties
-from ..versions import curves_of
+from ..data.access import present
+from ..data.actions import plays
+from ..data.versions import curves_of
+from ..members.base import properties
 from . import curves
 from .edits import Edits
-from .layers import plays
 from .remap import Inexact
 
 
 def rekey(
-    obj: Any, mode: int, columns: dict[int, Keys], edits: Edits, *, keep_earlier: bool
+    obj: Object, mode: int, columns: dict[int, Keys], edits: Edits, *, keep_earlier: bool
 ) -> None:
     """Give channels, by their column in a pose, new keys."""
     if not columns:
         return
     holder = edits.active(obj)
-    collection = curves_of(holder)
+    collection = present(curves_of(holder))
     for name, span in properties(mode):
         changes = {}
         for column in columns.keys() & range(span.start, span.stop):
@@ -46,7 +47,7 @@ def baked(times: Floats, values: Floats, linear_ends: bool) -> Keys:
     return replace(Keys.straight(times[needed], values[needed]), linear_ends=linear_ends)
 
 
-def _spliced(curve: Any, old: Keys, new: Keys) -> Keys:
+def _spliced(curve: FCurve, old: Keys, new: Keys) -> Keys:
     """The old curve up to the first new key, then the new keys."""
     start = new.times[0]
     earlier = old.frozen().where(old.times < start)

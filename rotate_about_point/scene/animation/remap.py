@@ -4,20 +4,23 @@ from __future__ import annotations
 
 import math
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
+from bpy.types import NlaStrip, Object
 
 from ...maths import channels, rotations
+from ...maths.animation.keys import Cycles, Keys, weighted_sum
+from ...maths.animation.timing import CLOSEST
 from ...maths.arrays import Floats
-from ...maths.keys import Cycles, Keys, weighted_sum
 from ...maths.pose import LOCATION, ROTATION
-from ...maths.step import NOISE, Step
-from ..cast import properties
-from ..versions import curves_of, slot_of
+from ...maths.precision import FLOAT32_ROUNDING, NOISE
+from ...maths.step import Step
+from ..data.access import Holder
+from ..data.actions import holders, plays
+from ..data.versions import curves_of, slot_of
+from ..members.base import properties
 from . import curves
 from .edits import Edits
-from .layers import holders, plays
 
 _LONGEST_RESAMPLE = 100_000
 
@@ -26,19 +29,19 @@ class Inexact(Exception):
     """These curves cannot take the step by themselves."""
 
 
-def remap(obj: Any, mode: int, step: Step, resting: Floats, edits: Edits) -> bool:
+def remap(obj: Object, mode: int, step: Step, initial: Floats, edits: Edits) -> bool:
     """Turn the object's curves. Return whether any had to be keyed on every frame.
 
-    `resting` (7,) has the values of the channels that no curve sets.
+    `initial` (7,) has the values of the channels that no curve sets.
     """
-    by_action: dict[tuple[Any, Any], list[Any]] = {}
+    by_action: dict[tuple[object, object], list[Holder]] = {}
     for holder in holders(obj):
         by_action.setdefault((holder.action, slot_of(holder)), []).append(holder)
     resampled = False
     for users in by_action.values():
         changes = {}
         for name, columns in properties(mode):
-            group = _Group(users, name, resting[columns])
+            group = _Group(users, name, initial[columns])
             if any(group.keys):
                 changes[name] = group.turned(mode, step, columns)
                 resampled |= group.resampled
@@ -53,17 +56,17 @@ def remap(obj: Any, mode: int, step: Step, resting: Floats, edits: Edits) -> boo
 class _Group:
     """The curves of one property in one action."""
 
-    def __init__(self, users: list[Any], name: str, resting: Floats) -> None:
+    def __init__(self, users: list[Holder], name: str, initial: Floats) -> None:
         collection, holder = curves_of(users[0]), users[0]
         found = [
-            collection.find(name, index=i) if collection else None for i in range(len(resting))
+            collection.find(name, index=i) if collection else None for i in range(len(initial))
         ]
         self._curves = [curve if curve and plays(curve) else None for curve in found]
         self.keys = [curves.read(curve) if curve else None for curve in self._curves]
-        self._strips = [user for user in users if hasattr(user, "frame_start")]
-        blend = holder.blend_type if holder in self._strips else holder.action_blend_type
+        self._strips = [user for user in users if isinstance(user, NlaStrip)]
+        blend = holder.blend_type if isinstance(holder, NlaStrip) else holder.action_blend_type
         self._additive = blend != "REPLACE"
-        self._resting = np.zeros_like(resting) if self._additive else resting
+        self._initial = np.zeros_like(initial) if self._additive else initial
         self.resampled = False
 
     def turned(self, mode: int, step: Step, columns: slice) -> dict[int, Keys]:
@@ -94,9 +97,11 @@ class _Group:
 
     def _mixed(self, weights: Floats, offsets: Floats) -> dict[int, Keys]:
         """Keys for new = weights · old + offsets."""
-        weights = np.where(np.abs(weights - np.round(weights)) < 3e-7, np.round(weights), weights)
+        weights = np.where(
+            np.abs(weights - np.round(weights)) < FLOAT32_ROUNDING, np.round(weights), weights
+        )
         constants = np.array(
-            [k.values[0] if k else rest for k, rest in zip(self.keys, self._resting, strict=True)]
+            [k.values[0] if k else rest for k, rest in zip(self.keys, self._initial, strict=True)]
         )
         varying = {i: keys for i, keys in enumerate(self.keys) if keys and not keys.is_flat()}
         result = {}
@@ -107,7 +112,7 @@ class _Group:
                 row[j] * constants[j] for j in range(len(row)) if j not in varying
             )
             shifted = row[i] == 1 and np.count_nonzero(row) == 1
-            if shifted and abs(offsets[i]) <= 3e-7 * np.abs(constants).max():
+            if shifted and abs(offsets[i]) <= FLOAT32_ROUNDING * np.abs(constants).max():
                 continue
             if not (shifted and own) and any(
                 k and k.modified for k in (own, *map(varying.get, sources))
@@ -117,7 +122,7 @@ class _Group:
                 # Even a constant needs a curve, as another action may give this channel one.
                 template = own or next(keys for keys in self.keys if keys)
                 result[i] = replace(weighted_sum([template], [0.0], offset), modified=False)
-            elif all(varying[sources[0]].in_step_with(varying[j]) for j in sources[1:]):
+            elif all(varying[sources[0]].timed_like(varying[j]) for j in sources[1:]):
                 result[i] = weighted_sum(
                     [varying[j] for j in sources], row[sources].tolist(), offset
                 )
@@ -151,14 +156,14 @@ class _Group:
         ]
         ordered = np.unique(np.concatenate(times).astype(np.float32)).astype(np.float64)
         ordered = ordered[(ordered >= first) & (ordered <= last)]
-        result: Floats = ordered[np.diff(ordered, prepend=-np.inf) > 1e-3]
+        result: Floats = ordered[np.diff(ordered, prepend=-np.inf) > CLOSEST / 2]
         return result
 
     def _sampled(self, times: Floats) -> Floats:
         """(times, channels) of the old values."""
         columns = [
             [curve.evaluate(time) for time in times.tolist()] if curve else [rest] * len(times)
-            for curve, rest in zip(self._curves, self._resting, strict=True)
+            for curve, rest in zip(self._curves, self._initial, strict=True)
         ]
         return np.array(columns).T
 
@@ -178,7 +183,7 @@ class _Group:
         return replace(Keys.straight(times, values), cycles=cycles, linear_ends=linear_ends)
 
 
-def _shown(strip: Any) -> Floats:
+def _shown(strip: NlaStrip) -> Floats:
     """The times of its action that a strip shows on whole frames."""
     frames = np.arange(math.ceil(strip.frame_start), strip.frame_end, dtype=np.float64)
     length = (strip.action_frame_end - strip.action_frame_start) or 1.0

@@ -1,4 +1,4 @@
-"""The frames at which an animated cast is read, keyed and checked."""
+"""The frames at which animated members are read, keyed and checked."""
 
 from __future__ import annotations
 
@@ -6,12 +6,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ...maths.animation.timing import Timing
 from ...maths.arrays import Bools, Floats
 from ...maths.limits import LAST_FRAME, check_keys
-from ...maths.timing import Timing
 
 # Outside the known motion, check at these multiples of its length, to catch motion with no end.
-_PROBES = np.array([0.013, 0.07, 0.19, 0.37, 0.61, 0.83, 1.29, 2.71])
+_BEYOND = np.array([0.013, 0.07, 0.19, 0.37, 0.61, 0.83, 1.29, 2.71])
+# A sparse check looks at neither a half nor a quarter turn, where a wrong path meets the right one.
+_ODD_FACTOR, _ODD_ANGLE = 0.43, 1.9
 
 
 @dataclass(frozen=True)
@@ -31,7 +33,7 @@ class Schedule:
         check_keys(count, last - first + 1)
         inside = np.union1d(np.arange(first, last + 1, dtype=np.float64), arc_times)
         check_keys(count, len(inside))
-        away = np.append(np.ceil(_PROBES * max(last - first, 24)), 1)
+        away = np.append(np.ceil(_BEYOND * max(last - first, 24)), 1)
         outside = np.clip(np.concatenate([first - away, last + away]), -LAST_FRAME, LAST_FRAME)
         frames = np.union1d(inside, outside)
         return cls(frames, (frames >= first) & (frames <= last), timing, arc_times)
@@ -39,11 +41,11 @@ class Schedule:
     @classmethod
     def sparse(cls, timing: Timing, angle: float, arc_times: Floats) -> Schedule:
         """Enough frames to check the arcs of objects that were still, at unremarkable angles."""
-        wanted = min(0.43, 1.9 / abs(angle)) if angle else 0.43
+        wanted = min(_ODD_FACTOR, _ODD_ANGLE / abs(angle)) if angle else _ODD_FACTOR
         telling = int(np.abs(timing.progress(arc_times) - wanted).argmin())
         frames = np.unique(arc_times[[0, 1, telling, -1]])
         return cls(frames, np.zeros(len(frames), bool), timing, arc_times)
 
-    def shares(self) -> Floats:
+    def factors(self) -> Floats:
         """(frames, 1): how much of the turn each frame takes."""
         return (self.timing.progress(self.frames) if self.timing else np.ones(1))[:, None]

@@ -1,10 +1,19 @@
 """What a constraint stack does to the space that its owner's channels live in."""
 
 from dataclasses import dataclass
-from typing import Any
+
+from bpy.types import (
+    ActionConstraint,
+    ChildOfConstraint,
+    Constraint,
+    CopyTransformsConstraint,
+    Object,
+)
+
+from .access import Item
 
 # These multiply their owner's matrix from the left, as a parent does.
-_CARRIERS = {"CHILD_OF", "ARMATURE", "FOLLOW_PATH", "OBJECT_SOLVER"}
+_PARENT_LIKE = {"CHILD_OF", "ARMATURE", "FOLLOW_PATH", "OBJECT_SOLVER"}
 # While one of these alters the result, no other channel values would get past it.
 _FIRM = {
     *("TRACK_TO", "DAMPED_TRACK", "LOCKED_TRACK", "STRETCH_TO", "IK", "SPLINE_IK"),
@@ -16,16 +25,18 @@ _FIRM = {
 class Stack:
     """The constraints that are switched on. Sorting them is only a first guess: all is verified."""
 
-    carriers: list[Any]
-    others: list[Any]
+    parent_like: list[Constraint]
+    others: list[Constraint]
 
     @classmethod
-    def of(cls, owner: Any) -> "Stack":
+    def of(cls, owner: Item) -> "Stack":
         """Sort the constraints of an object or a pose bone."""
         stack = cls([], [])
         for constraint in owner.constraints:
             if not constraint.mute:
-                (stack.carriers if _carries(constraint) else stack.others).append(constraint)
+                (stack.parent_like if _acts_as_parent(constraint) else stack.others).append(
+                    constraint
+                )
         return stack
 
     @property
@@ -40,28 +51,27 @@ class Stack:
 
     @property
     def names(self) -> list[str]:
-        """The constraints most likely to have the last word."""
-        return [constraint.name for constraint in self.others or self.carriers]
+        """The constraints most likely to decide where the owner ends."""
+        return [constraint.name for constraint in self.others or self.parent_like]
 
     @property
-    def leader(self) -> Any:
+    def target(self) -> Object | None:
         """The object that the whole stack follows, if there is one."""
-        acting = [constraint for constraint in self.carriers if constraint.influence == 1]
+        acting = [constraint for constraint in self.parent_like if constraint.influence == 1]
         return getattr(acting[-1], "target", None) if acting else None
 
     @property
-    def child_of(self) -> Any:
+    def child_of(self) -> ChildOfConstraint | None:
         """The Child Of that acts first, whose inverse matrix can stand in for a parent inverse."""
-        acting = [constraint for constraint in self.carriers if constraint.influence == 1]
-        return acting[0] if acting and acting[0].type == "CHILD_OF" else None
+        acting = [constraint for constraint in self.parent_like if constraint.influence == 1]
+        return acting[0] if acting and isinstance(acting[0], ChildOfConstraint) else None
 
 
-def _carries(constraint: Any) -> bool:
-    kind = constraint.type
+def _acts_as_parent(constraint: Constraint) -> bool:
     if 0 < constraint.influence < 1:
         return False
-    if kind == "CHILD_OF":
-        return all(getattr(constraint, f"use_location_{axis}") for axis in "xyz")
-    if kind in ("COPY_TRANSFORMS", "ACTION"):
+    if isinstance(constraint, ChildOfConstraint):
+        return constraint.use_location_x and constraint.use_location_y and constraint.use_location_z
+    if isinstance(constraint, CopyTransformsConstraint | ActionConstraint):
         return constraint.mix_mode in ("BEFORE_FULL", "BEFORE")
-    return kind in _CARRIERS
+    return constraint.type in _PARENT_LIKE

@@ -9,11 +9,12 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from .arrays import Bools, Floats
+from ..arrays import Bools, Floats
 
 # Blender's own numbers.
 LINEAR, BEZIER, ELASTIC = 1, 2, 7
 FREE = 0
+_SAME_TIME = 1e-6  # Handles this close, as a share of their frame, differ only by rounding.
 
 # A key's other properties: their array type, and the value that a new key gets.
 DETAILS: dict[str, tuple[type, float]] = {
@@ -106,13 +107,15 @@ class Keys:
         }
         return Keys(np.concatenate([self.points, later.points], axis=1), details)
 
-    def in_step_with(self, other: Keys) -> bool:
+    def timed_like(self, other: Keys) -> bool:
         """Whether both interpolate alike, so that a sum of their keys is the sum of the curves."""
         if not np.array_equal(self.times, other.times) or self.modified or other.modified:
             return False
         kinds = self.detail("interpolation")
         curved, eased = kinds[:-1] == BEZIER, kinds[:-1] > BEZIER
-        gap = np.abs(self.points[..., 0] - other.points[..., 0]) > 1e-6 * (1 + np.abs(self.times))
+        gap = np.abs(self.points[..., 0] - other.points[..., 0]) > _SAME_TIME * (
+            1 + np.abs(self.times)
+        )
         return (
             (self.linear_ends, self.cycles) == (other.linear_ends, other.cycles)
             and np.array_equal(kinds[:-1], other.detail("interpolation")[:-1])
@@ -125,7 +128,7 @@ class Keys:
 
 
 def weighted_sum(curves: Sequence[Keys], weights: Sequence[float], offset: float) -> Keys:
-    """Σ weight · curve + offset, for curves that are in step. The first lends all else."""
+    """Σ weight · curve + offset, for curves that are timed alike. The first lends all else."""
     points = np.array(curves[0].points)
     points[..., 1] = offset + sum(
         w * keys.points[..., 1] for keys, w in zip(curves, weights, strict=True)

@@ -7,11 +7,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from . import channels
-from .arrays import Bools, Floats, Ints
+from .. import channels
+from ..arrays import Bools, Floats, Ints
+from ..matrices import largest
+from ..rotations import matrix_from_axis_angle
 from .keys import bezier_points
-from .matrices import largest
-from .rotations import matrix_from_axis_angle
 from .timing import CLOSEST, STRAY, Timing
 
 # Rotations are sampled this far, in radians, either side of a key. The mean is the value, the
@@ -19,6 +19,7 @@ from .timing import CLOSEST, STRAY, Timing
 _ASIDE = 2e-6
 # No rotation channel is left to change by more than this over one segment.
 _LEAP = 0.5
+_SAME_RATE = 1e-9  # Channel rates that differ by less differ only by rounding.
 
 
 @dataclass(frozen=True)
@@ -32,7 +33,7 @@ class Arc:
     modes: Ints
     rotation: Floats  # (rows, 4) at the start
     axis: Floats  # (rows, 3)
-    spare: Bools  # (rows, 4)
+    protected: Bools  # (rows, 4)
 
     def locations(self, times: Floats) -> Floats:
         """(rows, 3, times)."""
@@ -53,9 +54,9 @@ class Arc:
     def rotation_points(self, times: Floats) -> Iterator[tuple[int, Floats]]:
         """For each row, in any order: (4, 3, keys, 2), the points of its four channels."""
         rows = np.arange(len(self.modes))
-        probes = np.array([[1.0], [2.5], [-4.0]])
-        rates = (self._turned(rows, probes) - self.rotation) / probes[..., None]
-        steady = largest(rates - rates[0]).max(axis=0) < 1e-9
+        trials = np.array([[1.0], [2.5], [-4.0]])
+        rates = (self._turned(rows, trials) - self.rotation) / trials[..., None]
+        steady = largest(rates - rates[0]).max(axis=0) < _SAME_RATE
 
         # Where one channel takes the whole turn, it simply follows the progress.
         rate = rates[0, steady, :, None] * self.angle
@@ -81,12 +82,12 @@ class Arc:
             self.rotation[None, rows],
             self.axis[None, rows],
             angles,
-            self.spare[rows],
+            self.protected[rows],
         )
 
     def _fitted(self, rows: Ints, times: Floats) -> tuple[Floats, Bools]:
         """Points (rows, 4, 3, times, 2), and the segments (times − 1, rows) that need halving."""
-        modes, steps = self.modes[rows], np.diff(times)
+        modes, lengths = self.modes[rows], np.diff(times)
         angles = self.angle * self.timing.progress(times)
         aside = np.copysign(_ASIDE, self.angle)
         pairs = (angles[:, None] + (-aside, aside)).reshape(-1, 1)
@@ -95,7 +96,7 @@ class Arc:
         speeds = (self.angle * self.timing.rate(times))[:, None, None]
         slopes = (samples[1::2] - samples[0::2]) / (2 * aside) * speeds
 
-        spans = steps[:, None, None]
+        spans = lengths[:, None, None]
         chords = np.diff(values, axis=0) / spans
         # A quaternion may have any length, and never races.
         angular = modes != channels.QUATERNION
@@ -106,10 +107,10 @@ class Arc:
         arriving = np.where(wild[..., None], chords, slopes[1:])
 
         middles = (values[:-1] + values[1:]) / 2 + spans * (leaving - arriving) / 8
-        halfway = self.angle * self.timing.progress(times[:-1] + steps / 2)
-        step = matrix_from_axis_angle(self.axis[None, rows], halfway[:, None])
-        true = step @ channels.to_matrix(modes, self.rotation[None, rows])
+        halfway = self.angle * self.timing.progress(times[:-1] + lengths / 2)
+        turned = matrix_from_axis_angle(self.axis[None, rows], halfway[:, None])
+        true = turned @ channels.to_matrix(modes, self.rotation[None, rows])
         coarse = largest(channels.to_matrix(modes, middles) - true, 2) > STRAY / 2
         coarse |= wild | (angular & (largest(chords * spans) > _LEAP))
         last = (np.moveaxis(array, 0, -1) for array in (values, leaving, arriving))
-        return bezier_points(times, *last), coarse & (steps > CLOSEST)[:, None]
+        return bezier_points(times, *last), coarse & (lengths > CLOSEST)[:, None]

@@ -4,20 +4,23 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 from functools import cache
-from typing import Any
 
 import numpy as np
+from bpy.types import Object
 
-from ..maths import channels, rotations
-from ..maths.arrays import Bools, Floats, Ints, take
-from ..maths.goal import TOLERANCE
-from ..maths.matrices import largest
-from ..maths.pose import LOCATION, ROTATION, Pose, Space
-from ..maths.step import alike
-from . import faults
-from .animation.layers import drivers, playing_curves
-from .cast import Cast, properties
-from .faults import Fault
+from ...maths import channels, rotations
+from ...maths.arrays import Bools, Floats, Ints, take
+from ...maths.matrices import largest
+from ...maths.pose import LOCATION, ROTATION, Pose, Space
+from ...maths.precision import TOLERANCE
+from ...maths.step import alike
+from .. import faults
+from ..data.actions import drivers, playing_curves
+from ..faults import Fault
+from .base import Members, properties
+
+# A message leaves out channels that change by less than this share of the largest change.
+_WORTH_NAMING = 1e-4
 
 
 @dataclass(frozen=True)
@@ -31,41 +34,43 @@ class Guards:
     euler_locks: Bools  # (rows, 3): locks that Blender applies to a quaternion's Euler angles
 
     @classmethod
-    def of(cls, cast: Cast, *, ignore_locks: bool, edits_keys: bool) -> Guards:
+    def of(cls, members: Members, *, ignore_locks: bool, edits_keys: bool) -> Guards:
         """Read the guards. When keys are being edited they guard nothing, but their locks do."""
-        count, table = len(cast.members), cast.table
+        count, table = len(members.items), members.table
         locked, connected, driven, keyed = (np.zeros((count, 7), bool) for _ in range(4))
         euler_locks = np.zeros((count, 3), bool)
-        connected[cast.connected(), LOCATION] = True
+        connected[members.connected(), LOCATION] = True
         if not ignore_locks:
             locked[:, LOCATION] = table.flags("lock_location", 3)
             locked[:, 4:] = table.flags("lock_rotation", 3)
-            if (four := cast.modes <= 0).any():
+            if (four := members.modes <= 0).any():
                 each = table.flags("lock_rotations_4d")[:, 0]
                 locked[:, 3] = four & each & table.flags("lock_rotation_w")[:, 0]
                 euler_locks[four & ~each] = locked[four & ~each, 4:]
                 locked[four & ~each, 4:] = False
 
         @cache
-        def paths(owner: Any) -> list[set[tuple[str, int]]]:
+        def paths(owner: Object) -> list[set[tuple[str, int]]]:
             playing = list(playing_curves(owner))
             lists = (drivers(owner), playing, [curve for curve in playing if curve.lock])
             return [{(curve.data_path, curve.array_index) for curve in part} for part in lists]
 
-        for row, (owner, prefix) in cast.animated.items():
+        for row, owner in members.animated.items():
             by_driver, by_keys, by_lock = paths(owner)
-            for name, columns in properties(cast.modes[row]) if by_driver or by_keys else ():
+            if not (by_driver or by_keys):
+                continue
+            for name, columns in properties(members.modes[row]):
                 for index, column in enumerate(range(columns.start, columns.stop)):
-                    path = prefix + name, index
+                    path = members.items[row].path_from_id(name), index
                     driven[row, column] = path in by_driver
                     keyed[row, column] = path in by_keys and not edits_keys
                     locked[row, column] |= path in by_lock and edits_keys and not ignore_locks
         return cls(locked, connected, driven, keyed, euler_locks)
 
-    def spare(self, rows: Ints) -> Bools | None:
+    def protected(self, rows: Ints) -> Bools | None:
         """(rows, 4): the rotation channels to leave alone where there is a choice."""
-        spare = self.locked | self.driven | self.keyed
-        return spare[rows, ROTATION] if spare.any() else None
+        protected = self.locked | self.driven | self.keyed
+        return protected[rows, ROTATION] if protected.any() else None
 
     def respect(
         self, rows: Ints, pose: Pose, values: Floats, space: Space, size: Floats
@@ -100,10 +105,11 @@ class Guards:
             held = np.where(touched[at], old, wanted)
             harmless = alike(pose.modes[at], held, wanted, part, extent)
             values[:, at[harmless]] = held[:, harmless]
-            change = np.abs(wanted - old).max(axis=0) * touched[at]
-            for place in np.flatnonzero(~harmless) if fault else ():
-                assert fault is not None
-                found[int(rows[at[place]])] = fault(change[place] > 1e-4 * change[place].max())
+            if fault:
+                shift = np.abs(wanted - old).max(axis=0) * touched[at]
+                for place in np.flatnonzero(~harmless):
+                    named = shift[place] > _WORTH_NAMING * shift[place].max()
+                    found[int(rows[at[place]])] = fault(named)
         return found
 
 

@@ -2,59 +2,62 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack
 from operator import attrgetter
-from typing import Any
+from typing import cast
 
 import bmesh
 import numpy as np
+from bmesh.types import BMVert
+from bpy.types import ID, Armature, Curve, EditBone, Lattice, LatticePoint, Mesh, Object
 from mathutils import Matrix
 
-from ..maths.arrays import Floats
-from ..maths.goal import TOLERANCE
-from ..maths.limits import FLOAT32_MAX
-from ..maths.matrices import invert, transform
-from ..maths.turn import Turn
-from . import faults, splines
-from .evaluation import Evaluation
-from .faults import Fault
-from .report import Note, Problem, Report, TurnError
-from .table import Table
+from ...maths.arrays import Floats
+from ...maths.limits import FLOAT32_MAX
+from ...maths.matrices import invert, transform
+from ...maths.precision import TOLERANCE
+from ...maths.turn import Turn
+from .. import faults
+from ..data.access import armature_of
+from ..data.evaluation import Evaluation
+from ..data.table import Table
+from ..faults import Fault
+from ..report import Note, Problem, Report, TurnError
+from . import splines
 
 EDIT_MODES = ("EDIT_MESH", "EDIT_CURVE", "EDIT_SURFACE", "EDIT_LATTICE", "EDIT_ARMATURE")
 _TYPES = tuple(mode.removeprefix("EDIT_") for mode in EDIT_MODES)
-_CURVES = ("CURVE", "SURFACE")
 
 # A point is a vector property of something.
-_Point = tuple[Any, str]
+_Point = tuple[BMVert | EditBone | LatticePoint, str]
 
 
-def turn_elements(objects: list[Any], turn: Turn, *, ignore_locks: bool, strict: bool) -> Report:
+def turn_elements(objects: list[Object], turn: Turn, *, ignore_locks: bool, strict: bool) -> Report:
     """Turn the selected elements in world space. Shared data turns once, with its first user."""
     for obj in objects:
-        if obj.type not in _TYPES or not obj.data.is_editmode:
+        if obj.type not in _TYPES or not getattr(obj.data, "is_editmode", False):
             raise ValueError(
                 "objects: expected meshes, curves, lattices or armatures in Edit Mode, "
                 f'got "{obj.name}"'
             )
-    report, work = Report(), dict[Any, tuple[Any, Floats]]()
+    report, work = Report(), dict[ID | None, tuple[Object, Floats]]()
     with Evaluation(objects), np.errstate(all="ignore"):
         worlds = Table(objects).matrices("matrix_world")[0]
         inverses, singular = invert(worlds)
-        steps = inverses @ turn.matrix @ worlds
-    for obj, step, flat in zip(objects, steps, singular, strict=True):
+        local_turns = inverses @ turn.matrix @ worlds
+    for obj, local_turn, flat in zip(objects, local_turns, singular, strict=True):
         if not has_selection(obj):
             continue
         if obj.data in work:
             message = f'It shares its data with "{work[obj.data][0].name}", which was turned once.'
             report.notes.append(Note(obj.name, message))
-        elif fault := _fault(obj, step, flat, ignore_locks):
+        elif fault := _fault(obj, local_turn, flat, ignore_locks):
             report.problems.append(Problem(obj.name, *fault))
         else:
-            work[obj.data] = obj, step
+            work[obj.data] = obj, local_turn
             report.turned.append(obj)
-            if obj.type == "ARMATURE" and not ignore_locks:
+            if isinstance(obj.data, Armature) and not ignore_locks:
                 held = [bone for bone, _ in _bone_ends(obj) if _is_held(bone)]
                 report.problems.extend(
                     Problem(bone.name, *faults.LOCKED_BONE) for bone in dict.fromkeys(held)
@@ -63,62 +66,69 @@ def turn_elements(objects: list[Any], turn: Turn, *, ignore_locks: bool, strict:
         raise TurnError(Report(problems=report.problems))
 
     with ExitStack() as undo:
-        for index, (obj, step) in enumerate(work.values()):
-            if obj.type == "MESH":
-                _turn_mesh(obj, step, undo if index < len(work) - 1 else None)
-            elif obj.type == "ARMATURE":
-                _turn_bones(obj, step, ignore_locks, undo)
-            elif obj.type in _CURVES:
-                splines.turn(obj.data, step, undo)
+        for index, (obj, local_turn) in enumerate(work.values()):
+            if isinstance(obj.data, Mesh):
+                _turn_mesh(obj, local_turn, undo if index < len(work) - 1 else None)
+            elif isinstance(obj.data, Armature):
+                _turn_bones(obj, local_turn, ignore_locks, undo)
+            elif isinstance(obj.data, Curve):
+                splines.turn(obj.data, local_turn, undo)
             else:
-                _turn_points(list(_points(obj)), step, undo)
+                _turn_points(list(_points(obj)), local_turn, undo)
         undo.pop_all()
     return report
 
 
-def has_selection(obj: Any) -> bool:
+def has_selection(obj: Object) -> bool:
     """Whether an object in Edit Mode has anything selected."""
-    if obj.type == "MESH":
+    if isinstance(obj.data, Mesh):
         return bool(obj.data.total_vert_sel)
-    return splines.has_selection(obj.data) if obj.type in _CURVES else any(_points(obj))
+    return splines.has_selection(obj.data) if isinstance(obj.data, Curve) else any(_points(obj))
 
 
-def size(obj: Any) -> int:
+def size(obj: Object) -> int:
     """Roughly how many elements there are to look through."""
-    if obj.type == "MESH":
+    if isinstance(obj.data, Mesh):
         return len(bmesh.from_edit_mesh(obj.data).verts)
-    parts = getattr(obj.data, "splines", ())
-    return sum(len(spline.points) + 3 * len(spline.bezier_points) for spline in parts)
+    if isinstance(obj.data, Curve):
+        return sum(len(part.points) + 3 * len(part.bezier_points) for part in obj.data.splines)
+    return 0
 
 
-def local_positions(obj: Any) -> Floats:
+def local_positions(obj: Object) -> Floats:
     """(points, 3): where the selected elements are, in their object."""
-    return splines.positions(obj.data) if obj.type in _CURVES else _positions(list(_points(obj)))
+    return (
+        splines.positions(obj.data)
+        if isinstance(obj.data, Curve)
+        else _positions(list(_points(obj)))
+    )
 
 
-def selected_positions(obj: Any) -> Floats:
+def selected_positions(obj: Object) -> Floats:
     """(points, 3): the same in the world."""
     return transform(np.array(obj.matrix_world, np.float64), local_positions(obj))
 
 
-def active_position(obj: Any) -> Floats:
+def active_position(obj: Object) -> Floats:
     """The middle of the active element, in the world."""
-    if obj.type == "MESH" and (element := bmesh.from_edit_mesh(obj.data).select_history.active):
-        points = [(vertex, "co") for vertex in getattr(element, "verts", [element])]
-    elif obj.type == "ARMATURE" and obj.data.edit_bones.active:
+    if isinstance(obj.data, Mesh) and (
+        element := bmesh.from_edit_mesh(obj.data).select_history.active
+    ):
+        points: list[_Point] = [(vertex, "co") for vertex in getattr(element, "verts", [element])]
+    elif isinstance(obj.data, Armature) and obj.data.edit_bones.active:
         points = [(obj.data.edit_bones.active, "head")]
     else:
         raise ValueError("No vertex, edge, face or bone is active to be the pivot")
     return transform(np.array(obj.matrix_world, np.float64), _positions(points).mean(axis=0))
 
 
-def _fault(obj: Any, step: Floats, flat: bool, ignore_locks: bool) -> Fault | None:
-    if not np.abs(step).max() < FLOAT32_MAX:
+def _fault(obj: Object, local_turn: Floats, flat: bool, ignore_locks: bool) -> Fault | None:
+    if not np.abs(local_turn).max() < FLOAT32_MAX:
         return faults.NOT_FINITE
     if flat:
         return faults.FLAT
-    if obj.type == "CURVE" and obj.data.dimensions == "2D":
-        points = transform(step, local_positions(obj))
+    if isinstance(obj.data, Curve) and obj.type == "CURVE" and obj.data.dimensions == "2D":
+        points = transform(local_turn, local_positions(obj))
         if np.abs(points[:, 2]).max() > TOLERANCE * np.abs(points).max():
             return faults.PLANAR
     if obj.active_shape_key and obj.active_shape_key.lock_shape and not ignore_locks:
@@ -126,22 +136,22 @@ def _fault(obj: Any, step: Floats, flat: bool, ignore_locks: bool) -> Fault | No
     return None
 
 
-def _points(obj: Any) -> Iterator[_Point]:
+def _points(obj: Object) -> Iterator[_Point]:
     """The selected points of a mesh, an armature or a lattice that are not hidden."""
-    if obj.type == "MESH":
+    if isinstance(obj.data, Mesh):
         vertices = bmesh.from_edit_mesh(obj.data).verts
         yield from ((vertex, "co") for vertex in filter(attrgetter("select"), vertices))
-    elif obj.type == "ARMATURE":
+    elif isinstance(obj.data, Armature):
         yield from _bone_ends(obj)
-    else:
+    elif isinstance(obj.data, Lattice):
         yield from ((point, "co_deform") for point in obj.data.points if point.select)
 
 
-def _positions(points: list[_Point]) -> Floats:
+def _positions(points: Sequence[_Point]) -> Floats:
     return np.array([getattr(owner, name)[:] for owner, name in points], np.float64).reshape(-1, 3)
 
 
-def _setter(points: list[_Point]) -> Callable[[Floats], None]:
+def _setter(points: Sequence[_Point]) -> Callable[[Floats], None]:
     def place(positions: Floats) -> None:
         for (owner, name), position in zip(points, positions.tolist(), strict=True):
             setattr(owner, name, position)
@@ -149,31 +159,32 @@ def _setter(points: list[_Point]) -> Callable[[Floats], None]:
     return place
 
 
-def _turn_mesh(obj: Any, step: Floats, undo: ExitStack | None) -> None:
+def _turn_mesh(obj: Object, local_turn: Floats, undo: ExitStack | None) -> None:
     """One call moves all vertices and cannot fail halfway, so the last mesh needs no `undo`."""
-    mesh = bmesh.from_edit_mesh(obj.data)
+    data = cast(Mesh, obj.data)
+    mesh = bmesh.from_edit_mesh(data)
     if undo is not None:
         points = list(_points(obj))
-        undo.callback(bmesh.update_edit_mesh, obj.data, destructive=False)
+        undo.callback(bmesh.update_edit_mesh, data, destructive=False)
         undo.callback(_setter(points), _positions(points))
-    mesh.transform(Matrix(step.tolist()), filter={"SELECT"})
+    mesh.transform(Matrix(local_turn.tolist()), filter={"SELECT"})
     mesh.normal_update()
-    bmesh.update_edit_mesh(obj.data, loop_triangles=True, destructive=False)
+    bmesh.update_edit_mesh(data, loop_triangles=True, destructive=False)
 
 
-def _turn_points(points: list[_Point], step: Floats, undo: ExitStack) -> None:
+def _turn_points(points: Sequence[_Point], local_turn: Floats, undo: ExitStack) -> None:
     place, before = _setter(points), _positions(points)
     undo.callback(place, before)
-    place(transform(step, before))
+    place(transform(local_turn, before))
 
 
-def _is_shown(bone: Any) -> bool:
+def _is_shown(bone: EditBone) -> bool:
     groups = bone.collections
     return not bone.hide and (not groups or any(group.is_visible_effectively for group in groups))
 
 
-def _bone_ends(obj: Any) -> Iterator[_Point]:
-    for bone in filter(_is_shown, obj.data.edit_bones):
+def _bone_ends(obj: Object) -> Iterator[tuple[EditBone, str]]:
+    for bone in filter(_is_shown, armature_of(obj).edit_bones):
         joined = (
             bone.use_connect and bone.parent and bone.parent.select_tail and _is_shown(bone.parent)
         )
@@ -183,22 +194,22 @@ def _bone_ends(obj: Any) -> Iterator[_Point]:
             yield bone, "tail"
 
 
-def _is_held(bone: Any) -> bool:
+def _is_held(bone: EditBone) -> bool:
     return bool(bone.lock)
 
 
-def _turn_bones(obj: Any, step: Floats, ignore_locks: bool, undo: ExitStack) -> None:
-    armature = obj.data
+def _turn_bones(obj: Object, local_turn: Floats, ignore_locks: bool, undo: ExitStack) -> None:
+    armature = armature_of(obj)
     points = [
         (bone, end) for bone, end in _bone_ends(obj) if ignore_locks or not _joint_held(bone, end)
     ]
     chosen = set(points)
     whole = [bone for bone, end in points if end == "head" and (bone, "tail") in chosen]
-    ups = [step[:3, :3] @ np.array(bone.z_axis) for bone in whole]
+    ups = [local_turn[:3, :3] @ np.array(bone.z_axis) for bone in whole]
     # X-Axis Mirror would copy each bone over its twin, and undo the twin's turn.
     mirror, armature.use_mirror_x = armature.use_mirror_x, False
     try:
-        _turn_points(points, step, undo)
+        _turn_points(points, local_turn, undo)
         for bone, up in zip(whole, ups, strict=True):
             undo.callback(setattr, bone, "roll", bone.roll)
             bone.roll = 0.0
@@ -208,7 +219,7 @@ def _turn_bones(obj: Any, step: Floats, ignore_locks: bool, undo: ExitStack) -> 
         armature.use_mirror_x = mirror
 
 
-def _joint_held(bone: Any, end: str) -> bool:
+def _joint_held(bone: EditBone, end: str) -> bool:
     """Whether a locked bone has an end at this joint."""
     above = bone if end == "tail" else bone.parent if bone.use_connect else None
     sharing = (

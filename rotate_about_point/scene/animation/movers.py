@@ -5,14 +5,15 @@ from __future__ import annotations
 import math
 from collections import defaultdict
 from collections.abc import Iterator
-from typing import Any
 
 import bpy
+from bpy.types import ID, FCurve, NlaStrip, Object, Scene
 
-from .. import links
-from ..objects import has_special_parent, is_dynamic
-from ..versions import curves_of
-from .layers import drivers, holders
+from ..data import links
+from ..data.access import animation_of, present
+from ..data.actions import drivers, holders
+from ..data.versions import curves_of
+from ..members.objects import has_special_parent, is_dynamic
 
 _TRANSFORM_PATHS = ("location", "rotation_", "scale", "delta_", "constraints[")
 # These read their target's shape, or the clock, and not just a matrix.
@@ -20,13 +21,13 @@ _READ_SHAPE = {"FOLLOW_PATH", "CLAMP_TO", "SHRINKWRAP", "GEOMETRY_ATTRIBUTE"}
 _READ_CLOCK = {"CAMERA_SOLVER", "OBJECT_SOLVER", "FOLLOW_TRACK", "TRANSFORM_CACHE"}
 
 # A data-block, and whether all of it matters rather than only its transform.
-_Node = tuple[Any, bool]
+_Node = tuple[ID, bool]
 
 
-class Motion:
+class Movers:
     """Errs on the side of moving: whatever is not in `moving` is sure to be still."""
 
-    def __init__(self, objects: list[Any], scene: Any, *, any_constraint: bool) -> None:
+    def __init__(self, objects: list[Object], scene: Scene, *, any_constraint: bool) -> None:
         """With `any_constraint`, also count objects whose place may change once something moves.
 
         A rigid body among `objects` counts as still: only where it starts can be turned.
@@ -36,7 +37,7 @@ class Motion:
         self._frames: list[float] = []
         self._sources: set[_Node] = set()
         users: dict[_Node, list[_Node]] = defaultdict(list)
-        todo = [(obj, False) for obj in objects]
+        todo: list[_Node] = [(obj, False) for obj in objects]
         seen = set(todo)
         while todo:
             node = todo.pop()
@@ -61,12 +62,12 @@ class Motion:
     def _visit(self, node: _Node) -> Iterator[_Node]:
         """Note a node's own motion, and yield the nodes that it depends on."""
         data, whole = node
-        if getattr(data, "animation_data", None):
+        if animation_of(data):
             self._note_keys(node)
             driving = [curve for curve in drivers(data) if _matters(curve, whole)]
             if driving:
                 self._note_endless(node)
-            yield from ((target.id, True) for target in links.driver_targets(driving))
+            yield from ((present(target.id), True) for target in links.driver_targets(driving))
         if not isinstance(data, bpy.types.Object):
             if shape_keys := getattr(data, "shape_keys", None):
                 yield shape_keys, True
@@ -94,11 +95,12 @@ class Motion:
             if not curves:
                 continue
             self._sources.add(node)
-            if holder != data.animation_data:
+            if isinstance(holder, NlaStrip):
                 self._frames += (holder.frame_start, holder.frame_end)
                 continue
             for curve in curves:
-                self._frames.extend(curve.range() if not curve.is_empty else ())
+                if not curve.is_empty:
+                    self._frames += curve.range()[:]
                 if curve.modifiers or curve.extrapolation == "LINEAR":
                     self._note_endless(node)
 
@@ -108,5 +110,5 @@ class Motion:
         self._frames += (self._scene.frame_start, self._scene.frame_end)
 
 
-def _matters(curve: Any, whole: bool) -> bool:
+def _matters(curve: FCurve, whole: bool) -> bool:
     return whole or bool(curve.data_path.startswith(_TRANSFORM_PATHS))

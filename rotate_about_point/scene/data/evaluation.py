@@ -5,11 +5,13 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
-from typing import Any, TypeVar
+from typing import TypeVar
 
 import bpy
+from bpy.types import Object
 
-from .table import Listing
+from .access import present
+from .table import ObjectOrder
 
 Progress = Callable[[float], None]
 _T = TypeVar("_T")
@@ -21,14 +23,14 @@ class Evaluation:
     """The scene in which some objects are read and checked.
 
     Blender does not evaluate a disabled or excluded object unless a visible one depends on it. So
-    instead of touching anyone's visibility, we give it a temporary child: a witness.
+    instead of touching anyone's visibility, we give it a temporary child: a probe.
     """
 
-    def __init__(self, objects: list[Any], progress: Progress | None = None) -> None:
-        self.listing = Listing()
-        self.scene: Any = bpy.context.scene
-        self.view_layer: Any = bpy.context.view_layer
-        self._witnesses: list[Any] = []
+    def __init__(self, objects: list[Object], progress: Progress | None = None) -> None:
+        self.order = ObjectOrder()
+        self.scene = present(bpy.context.scene)
+        self.view_layer = present(bpy.context.view_layer)
+        self._probes: list[Object] = []
         self._progress, self._done = progress, 0.0
         if objects and not objects[0].visible_get(view_layer=self.view_layer):
             self._move_to_home_of(objects)
@@ -38,8 +40,8 @@ class Evaluation:
         return self
 
     def __exit__(self, *_: object) -> None:
-        if self._witnesses:
-            bpy.data.batch_remove(self._witnesses)
+        if self._probes:
+            bpy.data.batch_remove(self._probes)
             self.update()
         if self._progress:
             self._progress(1.0)
@@ -47,19 +49,19 @@ class Evaluation:
     def update(self) -> None:
         """Evaluate whatever has changed."""
         self.view_layer.update()
-        self.listing.expire()
+        self.order.expire()
 
-    def reveal(self, objects: list[Any]) -> None:
+    def reveal(self, objects: list[Object]) -> None:
         """Have the next update evaluate those of `objects` that are hidden."""
         for obj in self._hidden(objects):
-            self.witness(obj)
+            self.probe(obj)
 
-    def witness(self, parent: Any) -> Any:
+    def probe(self, parent: Object | None) -> Object:
         """Add an empty that lasts as long as this evaluation."""
         # Blender keeps objects sorted by name, and appends fastest.
-        empty = bpy.data.objects.new(f"~witness {len(self._witnesses):07}", None)
-        self._witnesses.append(empty)
-        self.listing.forget()
+        empty = bpy.data.objects.new(f"~probe {len(self._probes):07}", None)
+        self._probes.append(empty)
+        self.order.forget()
         empty.parent = parent
         self.scene.collection.objects.link(empty)
         return empty
@@ -68,10 +70,10 @@ class Evaluation:
         """Evaluate the scene at a time as keys count it. Use inside `travelling`."""
         frame *= self.scene.render.frame_map_new / self.scene.render.frame_map_old
         self.scene.frame_set(math.floor(frame), subframe=frame - math.floor(frame))
-        self.listing.expire()
+        self.order.expire()
 
     @contextmanager
-    def travelling(self, needed: bool = True) -> Iterator[set[Any]]:
+    def travelling(self, needed: bool = True) -> Iterator[set[Object]]:
         """Come back to the current frame, and to the poses that were set but not yet keyed.
 
         Objects added to the yielded set have new keys, and are left as those place them.
@@ -82,11 +84,11 @@ class Evaluation:
         frame, subframe = self.scene.frame_current, self.scene.frame_subframe
         posed = [
             (obj, item, [getattr(item, name)[:] for name in _TRANSFORM])
-            for obj in self.listing.objects
+            for obj in self.order.objects
             if obj.animation_data
-            for item in (obj, *(obj.pose.bones if obj.pose else ()))
+            for item in ([obj, *obj.pose.bones] if obj.pose else [obj])
         ]
-        rekeyed: set[Any] = set()
+        rekeyed: set[Object] = set()
         try:
             yield rekeyed
         finally:
@@ -106,18 +108,18 @@ class Evaluation:
                 self._progress(start + share * index / len(items))
             yield item
 
-    def _hidden(self, objects: list[Any]) -> list[Any]:
+    def _hidden(self, objects: list[Object]) -> list[Object]:
         window = bpy.context.window  # `visible_objects` is the window's, whatever is overridden.
         in_window = window and window.view_layer == self.view_layer
-        if in_window and self.listing.favours_bulk(len(objects)):
+        if in_window and self.order.favours_bulk(len(objects)):
             visible = getattr(bpy.context, "visible_objects", None) or ()
-            if len(visible) == len(self.listing.objects):
+            if len(visible) == len(self.order.objects):
                 return []
             shown = set(visible)
             objects = [obj for obj in objects if obj not in shown]
         return [obj for obj in objects if not obj.visible_get(view_layer=self.view_layer)]
 
-    def _move_to_home_of(self, objects: list[Any]) -> None:
+    def _move_to_home_of(self, objects: list[Object]) -> None:
         """Objects that are all from another scene follow that scene's clock."""
         homes = objects[0].users_scene
         if homes and set(self.scene.objects).isdisjoint(objects):

@@ -5,23 +5,25 @@ Setting a single point makes Blender work out all handles of its spline again, w
 
 from collections.abc import Iterator
 from contextlib import ExitStack
-from typing import Any
+from typing import TypeAlias, cast
 
 import numpy as np
+from bpy.types import BezierSplinePoint, Curve, SplineBezierPoints, SplinePoints
 from numpy.typing import NDArray
 
-from ..maths.arrays import Bools, Floats
-from ..maths.matrices import transform
+from ...maths.arrays import Bools, Floats
+from ...maths.matrices import transform
 
+_Points: TypeAlias = "SplinePoints | SplineBezierPoints"
 _SIDES = ("left", "right")
 
 
-def has_selection(curve: Any) -> bool:
+def has_selection(curve: Curve) -> bool:
     """Whether any point or handle is selected."""
     return any(_selected(curve))
 
 
-def positions(curve: Any) -> Floats:
+def positions(curve: Curve) -> Floats:
     """(points, 3): the selected points and handles."""
     parts = [
         _read(points, name)[mask, :3]
@@ -31,27 +33,29 @@ def positions(curve: Any) -> Floats:
     return np.concatenate([np.zeros((0, 3)), *parts])
 
 
-def turn(curve: Any, step: Floats, undo: ExitStack) -> None:
+def turn(curve: Curve, local_turn: Floats, undo: ExitStack) -> None:
     """Apply a 4x4 to them."""
     for points, masks in _selected(curve):
         undo.callback(_refresh, points)
         before = {name: _read(points, name) for name in masks}
         for name, values in before.items():
             undo.callback(points.foreach_set, name, values.ravel())
-        for side in _SIDES if len(masks) > 1 else ():
-            for index in np.flatnonzero(masks[f"handle_{side}"] & ~masks["co"]).tolist():
-                _release(points[index], side, undo)
+        if len(masks) > 1:
+            for side in _SIDES:
+                for index in np.flatnonzero(masks[f"handle_{side}"] & ~masks["co"]).tolist():
+                    _release(cast(BezierSplinePoint, points[index]), side, undo)
         for name, mask in masks.items():
             values = before[name].copy()
-            values[mask, :3] = transform(step, values[mask, :3].astype(np.float64))
+            values[mask, :3] = transform(local_turn, values[mask, :3].astype(np.float64))
             points.foreach_set(name, values.ravel())
         _refresh(points)
 
 
-def _selected(curve: Any) -> Iterator[tuple[Any, dict[str, Bools]]]:
+def _selected(curve: Curve) -> Iterator[tuple[_Points, dict[str, Bools]]]:
     """The points of each spline that has a selection, and by property, which of them move."""
     for spline in curve.splines:
-        if points := spline.bezier_points:
+        points: _Points = spline.bezier_points
+        if points:
             whole = _flags(points, "select_control_point")
             masks = {f"handle_{s}": whole | _flags(points, f"select_{s}_handle") for s in _SIDES}
             masks["co"] = whole
@@ -64,7 +68,7 @@ def _selected(curve: Any) -> Iterator[tuple[Any, dict[str, Bools]]]:
             yield points, masks
 
 
-def _release(point: Any, side: str, undo: ExitStack) -> None:
+def _release(point: BezierSplinePoint, side: str, undo: ExitStack) -> None:
     """A handle that moves without its point can no longer be automatic, as under Rotate."""
     for each in _SIDES:
         name = f"handle_{each}_type"
@@ -74,18 +78,18 @@ def _release(point: Any, side: str, undo: ExitStack) -> None:
             setattr(point, name, "ALIGNED" if kind == "AUTO" else "FREE")
 
 
-def _refresh(points: Any) -> None:
+def _refresh(points: _Points) -> None:
     """Only an ordinary assignment updates automatic handles and the viewport."""
     points[0].co = points[0].co
 
 
-def _read(points: Any, name: str) -> NDArray[np.float32]:
+def _read(points: _Points, name: str) -> NDArray[np.float32]:
     values = np.empty((len(points), len(getattr(points[0], name))), np.float32)
     points.foreach_get(name, values.ravel())
     return values
 
 
-def _flags(points: Any, name: str) -> Bools:
+def _flags(points: _Points, name: str) -> Bools:
     flags = np.empty(len(points), bool)
     points.foreach_get(name, flags)
     return flags

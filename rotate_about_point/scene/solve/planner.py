@@ -6,22 +6,23 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..maths.arrays import Bools, Floats, Ints, take
-from ..maths.goal import TOLERANCE, Goal
-from ..maths.limits import FLOAT32_MAX
-from ..maths.matrices import invert, largest
-from ..maths.pose import Space
-from ..maths.step import NOISE, alike, find_step
-from . import faults
-from .faults import Fault
-from .stage import Move, Stage
+from ...maths.arrays import Bools, Floats, Ints, take
+from ...maths.goal import Goal
+from ...maths.limits import FLOAT32_MAX
+from ...maths.matrices import invert, largest
+from ...maths.pose import Space
+from ...maths.precision import NOISE, TOLERANCE
+from ...maths.step import alike, find_step
+from .. import faults
+from ..faults import Fault
+from .pose_writer import Change, PoseWriter
 
 
 @dataclass(frozen=True)
 class Plan:
     """For the rows of `move`. Those with an offset or a fault keep their channels."""
 
-    move: Move
+    change: Change
     offsets: dict[int, Floats]
     faults: dict[int, Fault]
 
@@ -29,9 +30,9 @@ class Plan:
 class Planner:
     """Always plans from the channels as they were at first, so errors never add up."""
 
-    def __init__(self, stage: Stage, goal: Goal) -> None:
-        self._stage, self.goal = stage, goal
-        before = stage.first_look()
+    def __init__(self, writer: PoseWriter, goal: Goal) -> None:
+        self._writer, self.goal = writer, goal
+        before = writer.first_snapshot()
         self.worlds, self.pose, self.spaces = before.worlds, before.pose, before.spaces
         self.targets = goal.targets(self.worlds)
         self._extent = self.worlds.max() - self.worlds.min()
@@ -45,21 +46,25 @@ class Planner:
         old = self.spaces.take(rows)
         space = new or old
         step, shear, collapsed = find_step(goal, pose, old, space, carried)
-        values = step.applied(pose.modes, pose.values, self._stage.guards.spare(rows))
+        values = step.applied(pose.modes, pose.values, self._writer.guards.protected(rows))
         if new is not None:
-            shifted = largest(new.frame - old.frame, 2).any(axis=0)
+            shifted = largest(new.world_from_local - old.world_from_local, 2).any(axis=0)
             riding = shifted & alike(pose.modes, values, pose.values, new, size)
             riding &= shear <= NOISE
             values[:, riding] = pose.values[:, riding]
         moves = (values != pose.values).any(axis=0)
 
-        found = self._stage.guards.respect(rows, pose, values, space, size)
-        staying = np.broadcast_to(~goal.shares.any(axis=0), len(rows))
+        found = self._writer.guards.respect(rows, pose, values, space, size)
+        staying = np.broadcast_to(~goal.factors.any(axis=0), len(rows))
         offsets: dict[int, Floats] = {}
         special = np.flatnonzero(((shear > NOISE) | staying) & ~collapsed)
         if len(special):
             motions = goal.take(special).motions(take(self.worlds, rows[special]))
-            local = invert(take(space.frame, special))[0] @ motions @ take(old.frame, special)
+            local = (
+                invert(take(space.world_from_local, special))[0]
+                @ motions
+                @ take(old.world_from_local, special)
+            )
             local = np.broadcast_to(local, (len(local), len(special), 4, 4))
             for place, row, offset in zip(
                 special, rows[special].tolist(), local.swapaxes(0, 1), strict=True
@@ -72,13 +77,13 @@ class Planner:
             extent = largest(values) + size + largest(take(self.worlds, rows), 2)
             broken = ~(extent < FLOAT32_MAX).all(axis=0)
             found.update(dict.fromkeys(rows[broken].tolist(), faults.NOT_FINITE))
-        if immovable := self._stage.immovable:
+        if immovable := self._writer.immovable:
             found.update({row: immovable[row] for row in rows.tolist() if row in immovable})
 
         offsets = {row: offset for row, offset in offsets.items() if row not in found}
         keeping = np.searchsorted(rows, [*found, *offsets])
         values[:, keeping] = pose.values[:, keeping]
-        return Plan(Move(rows, pose, old, size, values, step), offsets, found)
+        return Plan(Change(rows, pose, old, size, values, step), offsets, found)
 
     def _plan_offset(
         self,
@@ -91,7 +96,7 @@ class Planner:
     ) -> None:
         """Use the parent inverse for shear, and for a child that stays, as Blender does."""
         steady = np.abs(offset - offset[0]).max() <= NOISE * np.abs(offset).max()
-        possible = self._stage.cast.can_offset(row)
+        possible = self._writer.members.can_offset(row)
         if possible and steady:
             offsets[row] = offset[0]
             # A lock says "do not move this", which holds even if no channel would change.

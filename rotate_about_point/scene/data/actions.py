@@ -1,14 +1,16 @@
 """Finds the curves that animate a data-block: its action, its NLA strips and its drivers."""
 
 from collections.abc import Iterable, Iterator
-from typing import Any
 
-from ..versions import curves_of
+from bpy.types import ID, FCurve, NlaStrip
+
+from .access import Holder, animation_of
+from .versions import curves_of
 
 
-def strips(owner: Any, *, playing: bool = False) -> Iterator[Any]:
+def strips(owner: ID, *, playing: bool = False) -> Iterator[NlaStrip]:
     """The NLA strips that hold an action: all of them, or only those that are `playing`."""
-    data = owner.animation_data
+    data = animation_of(owner)
     if not data or (playing and not data.use_nla):
         return
     solo = [track for track in data.nla_tracks if track.is_solo]
@@ -17,37 +19,37 @@ def strips(owner: Any, *, playing: bool = False) -> Iterator[Any]:
             yield from _clips(track.strips, playing)
 
 
-def holders(owner: Any, *, playing: bool = False) -> list[Any]:
+def holders(owner: ID, *, playing: bool = False) -> list[Holder]:
     """Everything of the owner's that has an action assigned."""
-    data = owner.animation_data
+    data = animation_of(owner)
     return [*strips(owner, playing=playing), *([data] if data and data.action else [])]
 
 
-def plays(curve: Any) -> bool:
+def plays(curve: FCurve) -> bool:
     """Whether Blender evaluates a curve."""
     return not (curve.mute or curve.is_empty or (curve.group and curve.group.mute))
 
 
-def playing_curves(owner: Any) -> Iterator[Any]:
+def playing_curves(owner: ID) -> Iterator[FCurve]:
     """The curves that will be evaluated at the next frame change."""
     for holder in holders(owner, playing=True):
         yield from filter(plays, curves_of(holder) or ())
 
 
-def drivers(owner: Any) -> list[Any]:
+def drivers(owner: ID) -> list[FCurve]:
     """The drivers' curves that are switched on."""
-    data = owner.animation_data
+    data = animation_of(owner)
     return [curve for curve in data.drivers if not curve.mute] if data else []
 
 
-def moves_channel(owner: Any, paths: tuple[str, ...]) -> bool:
+def moves_channel(owner: ID, paths: tuple[str, ...]) -> bool:
     """Whether keys or drivers set any of these properties."""
-    if not owner.animation_data:
+    if not animation_of(owner):
         return False
     return any(curve.data_path in paths for curve in (*playing_curves(owner), *drivers(owner)))
 
 
-def _clips(items: Iterable[Any], playing: bool) -> Iterator[Any]:
+def _clips(items: Iterable[NlaStrip], playing: bool) -> Iterator[NlaStrip]:
     for strip in items:
         if not (playing and strip.mute):
             if strip.action:

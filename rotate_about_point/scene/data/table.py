@@ -3,37 +3,40 @@
 from __future__ import annotations
 
 from collections import deque
+from collections.abc import Sequence
 from functools import cached_property
 from itertools import compress
 from operator import attrgetter, methodcaller
-from typing import Any
+from typing import Any, cast
 
 import bpy
 import numpy as np
+from bpy.types import EnumProperty, Object
 from numpy.typing import NDArray
 
-from ..maths.arrays import Floats, Ints
+from ...maths.arrays import Floats, Ints
+from .access import Item
 
 # `foreach_get` visits every object in the file, but about this many times faster than Python.
 _BULK_GAIN = 20
 
 
-class Listing:
+class ObjectOrder:
     """The order of `bpy.data.objects`, which `foreach_get` follows. Stale once that changes."""
 
     def __init__(self) -> None:
         self._read: dict[str, NDArray[Any]] = {}
 
     @cached_property
-    def objects(self) -> list[Any]:
+    def objects(self) -> list[Object]:
         """Every object in the file."""
-        return list(bpy.data.objects.values())
+        return cast(list[Object], bpy.data.objects.values())
 
     @cached_property
-    def _position(self) -> dict[Any, int]:
+    def _position(self) -> dict[Item, int]:
         return dict(zip(self.objects, range(len(self.objects)), strict=True))
 
-    def positions(self, objects: list[Any]) -> Ints | slice:
+    def positions(self, objects: Sequence[Item]) -> Ints | slice:
         """Where `objects` stand in that order."""
         if objects == self.objects:
             return slice(None)
@@ -63,17 +66,17 @@ class Listing:
 
 
 class Table:
-    """Rows of objects, or of bones if there is no `listing`."""
+    """Rows of objects, or of bones if there is no `order`."""
 
-    def __init__(self, items: list[Any], listing: Listing | None = None) -> None:
+    def __init__(self, items: Sequence[Item], order: ObjectOrder | None = None) -> None:
         self.items = items
-        self._listing = listing
-        self._found: tuple[list[Any], Ints | slice] | None = None
+        self._order = order
+        self._found: tuple[list[Object], Ints | slice] | None = None
         self._untagged = np.zeros(len(items), bool)
 
     def take(self, rows: Ints) -> Table:
         """A table of some rows."""
-        part = Table(list(map(self.items.__getitem__, rows.tolist())), self._listing)
+        part = Table(list(map(self.items.__getitem__, rows.tolist())), self._order)
         if self._found:
             objects, positions = self._found
             part._found = objects, rows if isinstance(positions, slice) else positions[rows]
@@ -98,7 +101,9 @@ class Table:
         """(rows,) of Blender's numbers for an enum property."""
         if self._bulk(len(self.items)):
             return self._read(name, 1, np.int32)[:, 0].astype(np.intp)
-        numbers = [item.bl_rna.properties[name].enum_items for item in self.items[:1]]
+        numbers = [
+            cast(EnumProperty, item.bl_rna.properties[name]).enum_items for item in self.items[:1]
+        ]
         return np.array([numbers[0][getattr(item, name)].value for item in self.items], np.intp)
 
     def write(self, name: str, rows: Ints, values: Floats) -> None:
@@ -112,8 +117,8 @@ class Table:
             rows, values = rows[:1], values[:1]
         for row, value in zip(rows.tolist(), values.tolist(), strict=True):
             setattr(self.items[row], name, value)
-        if self._listing:
-            self._listing.expire(name)
+        if self._order:
+            self._order.expire(name)
 
     def tag(self) -> None:
         """Mark the rows written in bulk for evaluation, which `foreach_set` does not do."""
@@ -123,7 +128,7 @@ class Table:
         self._untagged[:] = False
 
     def _bulk(self, count: int) -> bool:
-        return self._listing is not None and self._listing.favours_bulk(count)
+        return self._order is not None and self._order.favours_bulk(count)
 
     def _read(self, name: str, width: int, dtype: type) -> NDArray[Any]:
         if self._bulk(len(self.items)):
@@ -133,8 +138,8 @@ class Table:
         return np.array([v[:] for v in values] if width > 1 else values, dtype).reshape(-1, width)
 
     def _read_all(self, name: str, width: int, dtype: type) -> tuple[NDArray[Any], Ints | slice]:
-        assert self._listing is not None
-        objects = self._listing.objects
+        assert self._order is not None
+        objects = self._order.objects
         if self._found is None or self._found[0] is not objects:
-            self._found = objects, self._listing.positions(self.items)
-        return self._listing.read(name, width, dtype), self._found[1]
+            self._found = objects, self._order.positions(self.items)
+        return self._order.read(name, width, dtype), self._found[1]

@@ -3,22 +3,27 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Mapping, Sequence
 from itertools import filterfalse
-from typing import Any
+from typing import TypeVar
 
 import numpy as np
+from bpy.types import Object, PoseBone
 
-from ..maths.arrays import Bools, Floats, Ints
-from ..maths.channels import AXIS_ANGLE, QUATERNION
-from ..maths.pose import LOCATION, Pose, Spaces
-from .constraints import Stack
-from .evaluation import Evaluation
-from .faults import Fault
-from .table import Table
+from ...maths.arrays import Bools, Floats, Ints
+from ...maths.channels import AXIS_ANGLE, QUATERNION
+from ...maths.goal import at_carriers
+from ...maths.pose import LOCATION, Pose, Spaces
+from ..data.access import present
+from ..data.constraints import Stack
+from ..data.evaluation import Evaluation
+from ..data.table import Table
+from ..faults import Fault
 
-NO_LEADER = -1
-OUTSIDE_LEADER = -2  # Its leader was turned earlier, in another cast.
+_Kind = TypeVar("_Kind", Object, PoseBone)
+
+NO_CARRIER = -1
+OUTSIDE_CARRIER = -2  # Its carrier was turned earlier, with other members.
 
 
 def properties(mode: int) -> tuple[tuple[str, slice], tuple[str, slice]]:
@@ -29,17 +34,17 @@ def properties(mode: int) -> tuple[tuple[str, slice], tuple[str, slice]]:
     return ("location", LOCATION), (name, slice(3, 7))
 
 
-class Cast(ABC):
-    """Row i of every array belongs to `members[i]`."""
+class Members(ABC):
+    """Row i of every array belongs to `items[i]`."""
 
-    leader: Ints  # The nearest member whose motion is expected to move each row's space.
+    carrier: Ints  # The nearest member whose motion is expected to move each row's space.
     stacks: dict[int, Stack]  # By row, where constraints act.
-    # By row, where there was animation data: the object that has it, and the path prefix.
-    animated: dict[int, tuple[Any, str]]
+    animated: dict[int, Object]  # By row, the object whose animation data may set its channels.
 
     def __init__(self, table: Table, evaluation: Evaluation) -> None:
-        self.table, self.members, self.evaluation = table, table.items, evaluation
+        self.table, self.items, self.evaluation = table, table.items, evaluation
         self.modes = table.enums("rotation_mode")
+        self.offsets: dict[int, Floats] = {}  # By row, what `set_offset` has put in place.
 
     @abstractmethod
     def worlds(self) -> Floats:
@@ -59,7 +64,7 @@ class Cast(ABC):
 
     def connected(self) -> Bools:
         """The rows whose location channels Blender ignores."""
-        return np.zeros(len(self.members), bool)
+        return np.zeros(len(self.items), bool)
 
     def can_offset(self, row: int) -> bool:
         """Whether a row has a parent inverse, or the like, that can hold any 4x4."""
@@ -67,11 +72,11 @@ class Cast(ABC):
 
     def set_offset(self, row: int, offset: Floats | None) -> None:
         """Multiply a row's original parent inverse from the right, or restore it."""
-        raise TypeError(f"{self.members[row].name} has no parent inverse")
+        raise TypeError(f"{self.items[row].name} has no parent inverse")
 
     def values(self) -> Floats:
         """(1, rows, 7): the location and rotation channels."""
-        values = np.zeros((1, len(self.members), 7))
+        values = np.zeros((1, len(self.items), 7))
         values[..., LOCATION] = self.table.floats("location", 3)
         for (name, columns), rows in self._rotations(self.modes):
             read = self.table.floats(name, columns.stop - columns.start)
@@ -98,36 +103,36 @@ class Cast(ABC):
         return [(properties(mode)[1], rows) for mode, rows in kinds if rows.any()]
 
 
-def find_leaders(
-    members: list[Any],
-    followed: dict[int, Any],
-    follows: Callable[[Any], Any],
-    outsiders: Collection[Any] = (),
+def find_carriers(
+    members: Sequence[_Kind],
+    followed: Mapping[int, _Kind | None],
+    follows: Callable[[_Kind], _Kind | None],
+    outsiders: Collection[_Kind] = (),
 ) -> Ints:
     """Walk up from what each row has `followed` to the nearest member."""
-    leader = np.full(len(members), NO_LEADER, np.intp)
+    carrier = np.full(len(members), NO_CARRIER, np.intp)
     if not followed:
-        return leader
-    known: dict[Any, int] = dict.fromkeys(outsiders, OUTSIDE_LEADER)
+        return carrier
+    known: dict[_Kind | None, int] = dict.fromkeys(outsiders, OUTSIDE_CARRIER)
     known.update(zip(members, range(len(members)), strict=True))
-    known[None] = NO_LEADER
+    known[None] = NO_CARRIER
     for start in filterfalse(known.__contains__, followed.values()):
         path = []
         while start not in known:
             path.append(start)
-            known[start] = NO_LEADER  # Ends the walk if constraints form a loop.
-            start = follows(start)
+            known[start] = NO_CARRIER  # Ends the walk if constraints form a loop.
+            start = follows(present(start))
         known.update(dict.fromkeys(path, known[start]))
     rows = np.fromiter(followed, np.intp, len(followed))
-    leader[rows] = np.fromiter(map(known.__getitem__, followed.values()), np.intp, len(rows))
-    return _without_loops(leader)
+    carrier[rows] = np.fromiter(map(known.__getitem__, followed.values()), np.intp, len(rows))
+    return _without_loops(carrier)
 
 
-def _without_loops(leader: Ints) -> Ints:
-    """Rows that never reach a root are in or under a dependency cycle, and get no leader."""
-    far = leader
-    for _ in range(len(leader).bit_length()):
+def _without_loops(carrier: Ints) -> Ints:
+    """Rows that never reach a root are in or under a dependency cycle, and get no carrier."""
+    far = carrier
+    for _ in range(len(carrier).bit_length()):
         if (far < 0).all():
-            return leader
-        far = np.where(far >= 0, far[np.maximum(far, 0)], far)
-    return np.where(far >= 0, NO_LEADER, leader)
+            return carrier
+        far = at_carriers(far, far, NO_CARRIER)
+    return np.where(far >= 0, NO_CARRIER, carrier)

@@ -1,49 +1,52 @@
-"""Objects as a cast."""
+"""Objects as members."""
 
 from __future__ import annotations
 
 from collections.abc import Collection
-from typing import Any
+from typing import cast
 
 import bpy
 import numpy as np
+from bpy.types import ChildOfConstraint, Constraint, Curve, FCurve, Object, Scene
 from mathutils import Matrix
 
-from ..maths import channels
-from ..maths.arrays import Floats
-from ..maths.matrices import invert, largest
-from ..maths.pose import Pose, Space, Spaces
-from . import faults
-from .animation.layers import moves_channel
-from .cast import Cast, find_leaders
-from .constraints import Stack
-from .evaluation import Evaluation
-from .faults import Fault
-from .table import Table
+from ...maths import channels
+from ...maths.arrays import Floats
+from ...maths.matrices import invert, largest
+from ...maths.pose import Pose, Space, Spaces
+from .. import faults
+from ..data.access import editable, present
+from ..data.actions import moves_channel
+from ..data.constraints import Stack
+from ..data.evaluation import Evaluation
+from ..data.table import Table
+from ..faults import Fault
+from .base import Members, find_carriers
 
+_NO_SCALE = 1e-6  # Under this, a basis cannot be inverted.
 _PLAIN_PARENTS = ("OBJECT", "ARMATURE", "LATTICE")
 
 
-class ObjectCast(Cast):
+class ObjectMembers(Members):
     """Finds each object's space in the cheapest way that is sure:
 
     - under a plain parent, it is the parent's matrix times the parent inverse;
     - under anything else (a bone, a vertex, Child Of), it is world · basis⁻¹;
-    - where that fails (zero scale, other constraints), a witness stands in the space.
+    - where that fails (zero scale, other constraints), a probe stands in the space.
     """
 
     def __init__(
         self,
-        objects: list[Any],
+        objects: list[Object],
         evaluation: Evaluation,
         *,
-        outsiders: Collection[Any] = (),
+        outsiders: Collection[Object] = (),
         hold_simulated: bool = False,
     ) -> None:
-        super().__init__(Table(objects, evaluation.listing), evaluation)
+        super().__init__(Table(objects, evaluation.order), evaluation)
         self._hold_simulated = hold_simulated
-        self._inverses: dict[int, Any] = {}
-        self._offsets: dict[int, Floats] = {}
+        self._objects = objects
+        self._inverses: dict[int, Matrix] = {}
         parents, stacks, self.animated = {}, {}, {}
         for row, obj in enumerate(objects):  # In one pass: reaching an object is the slow part.
             if (parent := obj.parent) is not None:
@@ -51,29 +54,28 @@ class ObjectCast(Cast):
             if obj.constraints:
                 stacks[row] = Stack.of(obj)
             if obj.animation_data:
-                self.animated[row] = obj, ""
+                self.animated[row] = obj
         self.stacks = {
-            row: stack for row, stack in stacks.items() if stack.carriers or stack.others
+            row: stack for row, stack in stacks.items() if stack.parent_like or stack.others
         }
-        self._watched = np.array(sorted(self.stacks.keys() | self.animated.keys()), np.intp)
-        carried = {row: stack.leader for row, stack in stacks.items() if stack.carriers}
-        followed = parents | {row: leader for row, leader in carried.items() if leader}
-        self.leader = find_leaders(objects, followed, _follows, outsiders)
+        carried = {row: stack.target for row, stack in stacks.items() if stack.parent_like}
+        followed = parents | {row: carrier for row, carrier in carried.items() if carrier}
+        self.carrier = find_carriers(objects, followed, _follows, outsiders)
 
         hidden_spaces = sorted(carried.keys() | self._with_special_parents(parents))
-        witnessed = [row for row in hidden_spaces if self._needs_witness(row)]
-        measured = sorted(set(hidden_spaces).difference(witnessed))
+        probed = [row for row in hidden_spaces if self._needs_probe(row)]
+        measured = sorted(set(hidden_spaces).difference(probed))
         for row in hidden_spaces:
             parents.pop(row, None)
         plain, self._measured = np.array(list(parents), np.intp), np.array(measured, np.intp)
         self._entry = np.zeros(len(objects), np.intp)
-        with_space = np.concatenate([plain, np.array(measured + witnessed, np.intp)])
+        with_space = np.concatenate([plain, np.array(measured + probed, np.intp)])
         self._entry[with_space] = np.arange(1, len(with_space) + 1)
 
-        listing = evaluation.listing
-        self._parents = Table(list(parents.values()), listing)
+        order = evaluation.order
+        self._parents = Table(list(parents.values()), order)
         self._bases = self.table.take(self._measured)
-        self._witnesses = Table([self._witness(row) for row in witnessed], listing)
+        self._probes = Table([self._probe(row) for row in probed], order)
         if parents:
             self._parent_inverses = self.table.take(plain).matrices("matrix_parent_inverse")
         evaluation.reveal(objects)
@@ -82,24 +84,24 @@ class ObjectCast(Cast):
         return self.table.matrices("matrix_world")
 
     def spaces(self, worlds: Floats) -> Spaces:
-        frames, reach = [np.eye(4)[None, None]], [np.zeros((1, 1))]
+        matrices, reach = [np.eye(4)[None, None]], [np.zeros((1, 1))]
         if self._parents.items:
             parents = self._parents.matrices("matrix_world")
-            frames.append(parents @ self._parent_inverses)
+            matrices.append(parents @ self._parent_inverses)
             reach.append(largest(parents[..., :3, 3]))
         if self._bases.items:
             bases = self._bases.matrices("matrix_basis")
             for place, row in enumerate(self._measured.tolist()):
-                if row in self._offsets:
-                    bases[0, place] = self._offsets[row] @ bases[0, place]
-            frames.append(worlds[:, self._measured] @ invert(bases)[0])
-            reach.append(largest(frames[-1][..., :3, :], 2))
-        if self._witnesses.items:
-            frames.append(self._witnesses.matrices("matrix_world"))
-            reach.append(largest(frames[-1][..., :3, :], 2))
-        frame = np.concatenate(frames, axis=1)
-        size = np.maximum(np.concatenate(reach, axis=1), largest(frame[..., :3, 3]))
-        return Spaces(self._entry, Space.of(frame), size)
+                if row in self.offsets:
+                    bases[0, place] = self.offsets[row] @ bases[0, place]
+            matrices.append(worlds[:, self._measured] @ invert(bases)[0])
+            reach.append(largest(matrices[-1][..., :3, :], 2))
+        if self._probes.items:
+            matrices.append(self._probes.matrices("matrix_world"))
+            reach.append(largest(matrices[-1][..., :3, :], 2))
+        world_from_local = np.concatenate(matrices, axis=1)
+        size = np.maximum(np.concatenate(reach, axis=1), largest(world_from_local[..., :3, 3]))
+        return Spaces(self._entry, Space.of(world_from_local), size)
 
     def pose(self) -> Pose:
         table, modes = self.table, self.modes
@@ -111,12 +113,10 @@ class ObjectCast(Cast):
         if (rows := modes == channels.QUATERNION).any():
             delta[:, rows] = table.floats("delta_rotation_quaternion", 4)[:, rows]
             uses_delta = uses_delta or bool((delta[:, rows] != (1, 0, 0, 0)).any())
-        scale, watched = np.ones((1, len(modes), 3)), table.take(self._watched)
-        scale[:, self._watched] = watched.floats("scale", 3) * watched.floats("delta_scale", 3)
         return Pose(
             modes,
             self.values(),
-            scale,
+            table.floats("scale", 3) * table.floats("delta_scale", 3),
             delta_location if delta_location.any() else delta_location[:, :1],
             channels.to_matrix(modes, delta) if uses_delta else np.eye(3)[None, None],
         )
@@ -124,9 +124,9 @@ class ObjectCast(Cast):
     def immovable(self) -> dict[int, Fault]:
         found: dict[int, Fault] = {}
         if simulated := _simulated(self.evaluation.scene, self._hold_simulated):
-            found = {r: faults.SIMULATED for r, obj in enumerate(self.members) if obj in simulated}
+            found = {r: faults.SIMULATED for r, obj in enumerate(self._objects) if obj in simulated}
         if bpy.data.libraries:
-            found |= {r: faults.LINKED for r, obj in enumerate(self.members) if not editable(obj)}
+            found |= {r: faults.LINKED for r, obj in enumerate(self._objects) if not editable(obj)}
         return found
 
     def can_offset(self, row: int) -> bool:
@@ -137,73 +137,71 @@ class ObjectCast(Cast):
         original = self._inverses.setdefault(row, getattr(holder, name).copy())
         if offset is None:
             setattr(holder, name, original)
-            self._offsets.pop(row, None)
+            self.offsets.pop(row, None)
         else:
             setattr(holder, name, Matrix((np.array(original) @ offset).tolist()))
-            self._offsets[row] = offset
+            self.offsets[row] = offset
 
-    def _inverse_holder(self, row: int) -> tuple[Any, str]:
-        if self.members[row].parent:
-            return self.members[row], "matrix_parent_inverse"
+    def _inverse_holder(self, row: int) -> tuple[Object | ChildOfConstraint | None, str]:
+        if self._objects[row].parent:
+            return self._objects[row], "matrix_parent_inverse"
         return self.stacks[row].child_of if row in self.stacks else None, "inverse_matrix"
 
-    def _with_special_parents(self, parents: dict[int, Any]) -> set[int]:
+    def _with_special_parents(self, parents: dict[int, Object]) -> set[int]:
         if not parents:
             return set()
         paths = set(filter(_is_path, set(parents.values()))) if bpy.data.curves else set()
         unusual = np.flatnonzero(self.table.enums("parent_type")).tolist()
         on_paths = [row for row, parent in parents.items() if parent in paths] if paths else []
-        return {row for row in unusual + on_paths if has_special_parent(self.members[row])}
+        return {row for row in unusual + on_paths if has_special_parent(self._objects[row])}
 
-    def _needs_witness(self, row: int) -> bool:
-        obj = self.members[row]
+    def _needs_probe(self, row: int) -> bool:
+        obj = self._objects[row]
         return bool(
             (row in self.stacks and self.stacks[row].others)
-            or min(abs(a * b) for a, b in zip(obj.scale, obj.delta_scale, strict=True)) < 1e-6
+            or min(abs(a * b) for a, b in zip(obj.scale[:], obj.delta_scale[:], strict=True))
+            < _NO_SCALE
             or moves_channel(obj, ("scale", "delta_scale"))
         )
 
-    def _witness(self, row: int) -> Any:
-        obj = self.members[row]
-        witness = self.evaluation.witness(obj.parent)
+    def _probe(self, row: int) -> Object:
+        obj = self._objects[row]
+        probe = self.evaluation.probe(obj.parent)
         if obj.parent:
             for name in ("parent_type", "parent_bone", "parent_vertices", "matrix_parent_inverse"):
-                setattr(witness, name, getattr(obj, name))
-        for constraint in self.stacks[row].carriers if row in self.stacks else ():
-            _mirror_settings(obj, constraint, witness.constraints.copy(constraint))
-        return witness
+                setattr(probe, name, getattr(obj, name))
+        if row in self.stacks:
+            for constraint in self.stacks[row].parent_like:
+                _mirror_settings(obj, constraint, probe.constraints.copy(constraint))
+        return probe
 
 
-def editable(data: Any) -> bool:
-    """Whether changes to a data-block would be saved with this file."""
-    override = data.override_library
-    return data.library is None and not (override and override.is_system_override)
-
-
-def has_special_parent(obj: Any) -> bool:
+def has_special_parent(obj: Object) -> bool:
     """Whether it hangs from a bone, vertices or a path rather than from its parent's matrix."""
-    return bool(obj.parent) and (obj.parent_type not in _PLAIN_PARENTS or _is_path(obj.parent))
+    return obj.parent is not None and (
+        obj.parent_type not in _PLAIN_PARENTS or _is_path(obj.parent)
+    )
 
 
-def _is_path(obj: Any) -> bool:
-    return obj.type == "CURVE" and bool(obj.data.use_path)
+def _is_path(obj: Object) -> bool:
+    return obj.type == "CURVE" and cast(Curve, obj.data).use_path
 
 
-def _follows(obj: Any) -> Any:
-    return (obj.constraints and Stack.of(obj).leader) or obj.parent
+def _follows(obj: Object) -> Object | None:
+    return (Stack.of(obj).target if obj.constraints else None) or obj.parent
 
 
-def _mirror_settings(owner: Any, constraint: Any, copy: Any) -> None:
+def _mirror_settings(owner: Object, constraint: Constraint, copy: Constraint) -> None:
     """Drive the copy of a constraint with those of the original's settings that are animated."""
     for name in ("influence", "offset", "offset_factor"):
         if hasattr(constraint, name) and moves_channel(owner, (constraint.path_from_id(name),)):
-            driver = copy.driver_add(name).driver
+            driver = present(cast(FCurve, copy.driver_add(name)).driver)
             driver.type = "SUM"
             target = driver.variables.new().targets[0]
             target.id, target.data_path = owner, constraint.path_from_id(name)
 
 
-def _simulated(scene: Any, at_any_frame: bool) -> set[Any]:
+def _simulated(scene: Scene, at_any_frame: bool) -> set[Object]:
     """The objects that the rigid body simulation places. On its first frame it only reads them."""
     world = scene.rigidbody_world
     if not (world and world.enabled and world.collection):
@@ -214,7 +212,7 @@ def _simulated(scene: Any, at_any_frame: bool) -> set[Any]:
     return {obj for obj in world.collection.all_objects if is_dynamic(obj)}
 
 
-def is_dynamic(obj: Any) -> bool:
+def is_dynamic(obj: Object) -> bool:
     """Whether it is a rigid body that the simulation moves."""
     body = obj.rigid_body
     return bool(body and body.type == "ACTIVE" and body.enabled and not body.kinematic)

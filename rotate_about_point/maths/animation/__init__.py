@@ -1,0 +1,1 @@
+"""Keys, arcs and timing as arrays."""

@@ -1,0 +1,38 @@
+"""Names for Blender's types, and accessors for what its type stubs leave open."""
+
+from typing import TypeAlias, TypeVar, cast
+
+from bpy.types import ID, AnimData, Armature, NlaStrip, Object, PoseBone, bpy_struct
+
+Item = Object | PoseBone  # What has transform channels.
+Holder = AnimData | NlaStrip  # What has an action assigned.
+Struct: TypeAlias = "bpy_struct[object]"  # Any part of Blender's data.
+
+_T = TypeVar("_T")
+
+
+def present(value: _T | None) -> _T:
+    """A value that the stubs call optional, but that Blender always has at this point."""
+    assert value is not None
+    return value
+
+
+def owner_of(item: Item) -> Object:
+    """An object itself, or the armature object of a pose bone."""
+    return cast(Object, item.id_data)
+
+
+def armature_of(obj: Object) -> Armature:
+    """The data of an armature object."""
+    return cast(Armature, obj.data)
+
+
+def animation_of(data: ID) -> AnimData | None:
+    """The animation data of any data-block. Some kinds cannot have any."""
+    return getattr(data, "animation_data", None)
+
+
+def editable(data: ID) -> bool:
+    """Whether changes to a data-block would be saved with this file."""
+    override = data.override_library
+    return data.library is None and not (override and override.is_system_override)

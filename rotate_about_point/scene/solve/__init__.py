@@ -1,0 +1,1 @@
+"""Plans new channels, writes them, and checks where Blender puts each row."""

@@ -4,28 +4,32 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, Literal, cast
 
 import numpy as np
-from bpy.types import Object
+from bpy.types import Depsgraph, Object
 
 from . import api
 from .maths.animation.timing import Easing
 from .maths.arrays import Floats, direction, numbers
 from .maths.matrices import affine
-from .maths.turn import Turn, Vector3
-from .scene import pivots
+from .maths.turn import Turn, Vector3, turns_about
+from .scene import notes, pivots
 from .scene.data.access import Item, owner_of
 from .scene.data.evaluation import Progress
 from .scene.edit_mode import elements
-from .scene.report import Report
-from .scene.turning import KeysMode
+from .scene.picture.inputs import descendants_of
+from .scene.report import Note, Report
+from .scene.request import HingeMode, KeysMode
 
-Pivot = Literal["CURSOR", "OBJECT", "POINT", "ACTIVE", "MEDIAN", "BOUNDS"]
+Pivot = Literal[
+    "CURSOR", "OBJECT", "POINT", "ACTIVE", "MEDIAN", "BOUNDS", "INDIVIDUAL", "CENTER", "GROUND"
+]
 Operation = Literal["ROTATE", "COPY", "ANIMATE"]
 _WHOLE_LAP = 1e-6  # An angle this close to a number of laps is that number, rounded to float32.
-FROM_SELECTION = ("ACTIVE", "MEDIAN", "BOUNDS")
+_NO_SELECTION = "Nothing is selected to take the pivot from"
+FROM_SELECTION = ("ACTIVE", "MEDIAN", "BOUNDS", "INDIVIDUAL", "CENTER", "GROUND")
 
 
 @dataclass(frozen=True)
@@ -57,6 +61,9 @@ class Settings:
     start: int = 1
     end: int = 25
     easing: Easing = "LINEAR"
+    assembly: bool = False
+    hinge: HingeMode = "NEVER"
+    follow_pivot: bool = False
 
 
 @dataclass(frozen=True)
@@ -73,20 +80,38 @@ class Selection:
         return cast(list[Object], self.items)
 
 
-def read_turn(
+def read_turns(
     settings: Settings, selection: Selection, cursor: Floats, operation: Operation = "ROTATE"
-) -> Turn:
-    """Evaluate the scene and read the pivot: for an animation, at its start frame."""
+) -> list[Turn]:
+    """Evaluate the scene and read the pivot: for an animation, at its start frame.
+
+    The result is one turn, or for individual pivots one for each item.
+    """
     sources = _pivot_sources(settings, selection)
     if not sources:
-        return peek_turn(settings, selection, cursor)
-    with pivots.evaluated(sources, settings.start if operation == "ANIMATE" else None):
-        return peek_turn(settings, selection, cursor)
+        return peek_turns(settings, selection, cursor)
+    with pivots.evaluated(sources, settings.start if operation == "ANIMATE" else None) as graph:
+        return peek_turns(settings, selection, cursor, graph)
 
 
-def peek_turn(settings: Settings, selection: Selection, cursor: Floats) -> Turn:
-    """The turn by the scene as last evaluated. Changes nothing, so it is safe while drawing."""
-    matrix = _pivot_matrix(settings, selection, cursor)
+def peek_turns(
+    settings: Settings, selection: Selection, cursor: Floats, graph: Depsgraph | None = None
+) -> list[Turn]:
+    """The turns by the scene as last evaluated. Changes nothing, so it is safe while drawing."""
+    if settings.pivot != "INDIVIDUAL":
+        return [_turn_at(settings, _pivot_matrix(settings, selection, cursor, graph))]
+    if not selection.items:
+        raise ValueError(_NO_SELECTION)
+    if selection.in_edit_mode:
+        raise ValueError("Individual pivots are for objects and pose bones. Pick another pivot")
+    # An object whose matrix is not finite gets reported later.
+    matrices = np.nan_to_num(pivots.world_matrices(selection.items, graph), posinf=0, neginf=0)
+    if settings.orientation == "PIVOT":
+        return [_turn_at(settings, pivots.without_scale(matrix)) for matrix in matrices]
+    return turns_about(_turn_at(settings, np.eye(4)), matrices[:, :3, 3])
+
+
+def _turn_at(settings: Settings, matrix: Floats) -> Turn:
     pivot, axes = matrix[:3, 3], matrix[:3, :3] if settings.orientation == "PIVOT" else np.eye(3)
     if not np.isfinite(axes).all():
         raise ValueError("The pivot has zero scale, so it has no axes. Use Global orientation")
@@ -118,27 +143,44 @@ def run(
     operation: Operation,
     settings: Settings,
     selection: Selection,
-    turn: Turn,
+    turns: list[Turn],
     progress: Progress | None = None,
 ) -> Report:
     """Call the API."""
     items = selection.objects
     if selection.in_edit_mode:
         return api.rotate_elements(
-            items, turn, ignore_locks=settings.ignore_locks, strict=settings.strict
+            items, turns[0], ignore_locks=settings.ignore_locks, strict=settings.strict
         )
-    options: dict[str, Any] = {"progress": progress}
-    options.update(keep_orientation=settings.keep_orientation, strict=settings.strict)
     if operation == "COPY":
-        each = turn_per_copy(settings, turn)
-        return api.copy(items, each, settings.count, linked=settings.linked, **options)
-    options.update(ignore_locks=settings.ignore_locks)
-    if operation == "ANIMATE":
-        frames = settings.start, settings.end
-        return api.animate(items, turn, *frames, easing=settings.easing, **options)
-    return api.rotate(
-        items, turn, keep_children=settings.keep_children, keys=settings.keys, **options
+        turns = [turn_per_copy(settings, turn) for turn in turns]
+    turn = turns if settings.pivot == "INDIVIDUAL" else turns[0]
+
+    def options(*names: str) -> dict[str, Any]:
+        names += ("keep_orientation", "strict", "assembly")
+        return {"progress": progress} | {name: getattr(settings, name) for name in names}
+
+    if operation == "COPY":
+        return api.copy(items, turn, settings.count, **options("linked"))
+    shared = ("ignore_locks", "keep_children", "hinge")
+    if operation == "ROTATE":
+        return api.rotate(items, turn, **options(*shared, "keys"))
+
+    frames, pivot = (settings.start, settings.end), None
+    if settings.pivot in ("OBJECT", "ACTIVE"):
+        (pivot,) = _pivot_sources(settings, selection)
+    left = pivot is not None and not settings.follow_pivot and pivots.moves(pivot, *frames)
+    report = api.animate(
+        items,
+        turn,
+        *frames,
+        follow=pivot if settings.follow_pivot else None,
+        follow_axis=settings.orientation == "PIVOT",
+        **options(*shared, "easing"),
     )
+    if pivot and left:
+        return replace(report, notes=[*report.notes, Note(pivot.name, notes.PIVOT_MOVES)])
+    return report
 
 
 def _pivot_sources(settings: Settings, selection: Selection) -> Sequence[Item]:
@@ -154,7 +196,9 @@ def _pivot_sources(settings: Settings, selection: Selection) -> Sequence[Item]:
     return selection.items if settings.pivot in FROM_SELECTION else []
 
 
-def _pivot_matrix(settings: Settings, selection: Selection, cursor: Floats) -> Floats:
+def _pivot_matrix(
+    settings: Settings, selection: Selection, cursor: Floats, graph: Depsgraph | None
+) -> Floats:
     """The pivot's place and axes. A plain point has the world's axes."""
     sources = _pivot_sources(settings, selection)
     if settings.pivot == "CURSOR":
@@ -162,14 +206,21 @@ def _pivot_matrix(settings: Settings, selection: Selection, cursor: Floats) -> F
     if settings.pivot == "POINT":
         return affine(np.eye(3), numbers(settings.pivot_point, "pivot_point", (3,)))
     if settings.pivot in ("OBJECT", "ACTIVE"):
-        matrix = pivots.without_scale(pivots.world_matrix(sources[0]))
+        matrix = pivots.without_scale(pivots.world_matrix(sources[0], graph))
         if settings.pivot == "ACTIVE" and selection.in_edit_mode:
             matrix[:3, 3] = elements.active_position(owner_of(sources[0]))
         return matrix
-    points = pivots.positions(sources, in_edit_mode=selection.in_edit_mode)
+    of_geometry = settings.pivot in ("CENTER", "GROUND") and not selection.in_edit_mode
+    if of_geometry and sources and isinstance(sources[0], Object):
+        objects = selection.objects
+        points = pivots.drawn_extremes([*objects, *descendants_of(objects)], graph)
+    else:
+        points = pivots.positions(sources, graph, in_edit_mode=selection.in_edit_mode)
     points = points[np.isfinite(points).all(axis=1)]  # Those that are not get reported later.
     if not len(points):
-        raise ValueError("Nothing is selected to take the pivot from")
-    if settings.pivot == "BOUNDS":
-        points = np.stack([points.min(axis=0), points.max(axis=0)])
-    return affine(np.eye(3), points.mean(axis=0))
+        raise ValueError(_NO_SELECTION)
+    low, high = points.min(axis=0), points.max(axis=0)
+    middle = points.mean(axis=0) if settings.pivot == "MEDIAN" else (low + high) / 2
+    if settings.pivot == "GROUND":
+        middle[2] = low[2]
+    return affine(np.eye(3), middle)

@@ -38,4 +38,5 @@ def error(world, expected, size=1.0):
 
 def progress(frame, start, end, easing="LINEAR"):
     u = min(max((frame - start) / (end - start), 0), 1)
-    return 3 * u**2 - 2 * u**3 if easing == "SMOOTH" else u
+    eased = {"SMOOTH": 3 * u**2 - 2 * u**3, "EASE_IN": u**2, "EASE_OUT": 1 - (1 - u) ** 2}
+    return eased.get(easing, u)

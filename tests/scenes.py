@@ -215,6 +215,63 @@ def reasons(report):
     return {problem.name: problem.reason for problem in report.problems}
 
 
+def notes(report):
+    """By name, all that the notes say."""
+    found = {}
+    for note in report.notes:
+        found[note.name] = found.get(note.name, "") + note.message
+    return found
+
+
+def motion(turn, start=None, end=None, easing=None):
+    """The expected 4x4 on each frame."""
+
+    def at(frame):
+        share = 1 if start is None else oracle.progress(frame, start, end, easing)
+        return oracle.target(turn, np.eye(4), share)
+
+    return at
+
+
+def collect(name, *objects, in_scene=True):
+    collection = bpy.data.collections.new(name)
+    if in_scene:
+        bpy.context.scene.collection.children.link(collection)
+    for obj in objects:
+        obj.users_collection[0].objects.unlink(obj)
+        collection.objects.link(obj)
+    return collection
+
+
+def instance(collection, name="Instance", **settings):
+    return tilted(name, instance_type="COLLECTION", instance_collection=collection, **settings)
+
+
+def rigid(obj, **settings):
+    select(obj)
+    bpy.ops.rigidbody.object_add()
+    for name, value in settings.items():
+        setattr(obj.rigid_body, name, value)
+    return obj
+
+
+def modify(obj, kind, **settings):
+    modifier = obj.modifiers.new(kind.title(), kind)
+    for name, value in settings.items():
+        setattr(modifier, name, value)
+    return obj
+
+
+def showing(obj, source, space):
+    """Geometry Nodes that show another object or a collection."""
+    tree = bpy.data.node_groups.new("Show", "GeometryNodeTree")
+    tree.interface.new_socket("Geometry", in_out="OUTPUT", socket_type="NodeSocketGeometry")
+    info = tree.nodes.new(f"GeometryNode{type(source).__name__}Info")
+    info.transform_space, info.inputs[0].default_value = space, source
+    tree.links.new(info.outputs[-1], tree.nodes.new("NodeGroupOutput").inputs[0])
+    return modify(obj, "NODES", node_group=tree)
+
+
 def assert_at(actual, expected, size=3.0, tolerance=1e-5):
     pairs = zip(np.reshape(actual, (-1, 4, 4)), np.reshape(expected, (-1, 4, 4)), strict=True)
     assert max(oracle.error(a, e, size) for a, e in pairs) <= tolerance

@@ -102,9 +102,9 @@ def _turn(order: Order, result: Result) -> None:
         settings = replace(settings, pivot_object=pivot.name_full)
     with context.temp_override(scene=scene, view_layer=view_layer):
         selection = jobs.Selection(choose_objects(order, scene, view_layer))
-        turn = jobs.read_turn(settings, selection, pivots.cursor_matrix(scene), order.operation)
-        result.matrix = turn.matrix.tolist()
-        report = jobs.run(order.operation, settings, selection, turn)
+        turns = jobs.read_turns(settings, selection, pivots.cursor_matrix(scene), order.operation)
+        result.matrix = turns[0].matrix.tolist()
+        report = jobs.run(order.operation, settings, selection, turns)
         for twin in report.created:  # The file keeps the selection that it was saved with.
             if twin.select_get():
                 twin.select_set(False)

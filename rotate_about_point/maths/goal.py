@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import chain
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,7 +15,7 @@ from .channels import QUATERNION
 from .matrices import affine, largest, matvec, transform
 from .pose import ROTATION
 from .precision import FLOAT32_STEP, TOLERANCE
-from .turn import Turn, partial_matrices
+from .turn import Turn, screw_matrices
 
 # At the origin, a position still has the rounding of this share of its object's scale.
 _LEAST_SIZE = 0.01
@@ -23,39 +25,69 @@ _WOUND, _MOST_SLACK = 20, 1e-3
 
 @dataclass(frozen=True)
 class Goal:
-    """Each row takes its own factor of one turn at each frame: 0 stays, 2 is the second copy."""
+    """A turn for each row and frame. Arrays are (frames or 1, rows or 1, ...)."""
 
-    turn: Turn
-    factors: Floats  # (frames or 1, rows or 1)
+    pivots: Floats
+    axes: Floats
+    whole_angles: Floats
+    slides: Floats
+    factors: Floats  # How much of the angle and slide is taken: 0 stays, 2 is the second copy.
     keep_orientation: bool = False
+    first: Floats | None = None  # 4x4: a motion that comes before the turn.
+
+    @classmethod
+    def of(cls, turns: Sequence[Turn], factors: Floats, keep_orientation: bool) -> Goal:
+        """For one turn, or one for each row."""
+        numbers = chain.from_iterable((*t.pivot, *t.axis, t.angle, t.slide) for t in turns)
+        table = np.fromiter(numbers, np.float64, 8 * len(turns)).reshape(1, -1, 8)
+        pivots, axes, angles, slides = table[..., :3], table[..., 3:6], table[..., 6], table[..., 7]
+        return cls(pivots, axes, angles, slides, factors, keep_orientation)
 
     def take(self, rows: Ints) -> Goal:
         """The goal of some rows."""
-        return (
-            self if self.factors.shape[1] == 1 else replace(self, factors=take(self.factors, rows))
-        )
+        arrays = self.pivots, self.axes, self.whole_angles, self.slides, self.factors
+        if self.matrices.shape[1] in (1, len(rows)):
+            return self
+        pivots, axes, angles, slides, factors = (take(array, rows) for array in arrays)
+        first = None if self.first is None else take(self.first, rows)
+        return Goal(pivots, axes, angles, slides, factors, self.keep_orientation, first)
+
+    def following(self, motion: Floats, along: Floats | None) -> Goal:
+        """The goal if the turn travels by `motion` (frames, 1, 4, 4), and the rows by `along`."""
+        pivots, axes = transform(motion, self.pivots), matvec(motion[..., :3, :3], self.axes)
+        return replace(self, pivots=pivots, axes=axes, first=along)
 
     @cached_property
     def matrices(self) -> Floats:
         """(frames, rows, 4, 4): what happens to origins."""
-        return partial_matrices(self.turn, self.factors)
+        angles, slides = self.whole_angles * self.factors, self.slides * self.factors
+        turns = screw_matrices(self.pivots, self.axes, angles, slides)
+        return turns if self.first is None else turns @ self.first
 
     @property
     def rotations(self) -> Floats:
         """(frames, rows, 3, 3): what happens to orientations."""
-        return np.eye(3)[None, None] if self.keep_orientation else self.matrices[..., :3, :3]
+        if not self.keep_orientation:
+            return self.matrices[..., :3, :3]
+        return np.eye(3)[None, None] if self.first is None else self.first[..., :3, :3]
 
     @property
     def angles(self) -> Floats:
-        """(frames, rows): the angles of `rotations`, unwrapped."""
-        return self.factors * (0.0 if self.keep_orientation else self.turn.angle)
+        """(frames, rows): how far orientations turn about `axes`, unwrapped."""
+        return self.factors * (0.0 if self.keep_orientation else self.whole_angles)
+
+    def shared_by(self, rows: Ints, others: Ints) -> Bools:
+        """Whether each of `rows` takes the same motion as the matching one of `others`."""
+        if self.keep_orientation or self.matrices.shape[1] == 1:
+            return np.full(len(rows), not self.keep_orientation)
+        return np.asarray((self.matrices[:, rows] == self.matrices[:, others]).all(axis=(0, 2, 3)))
 
     def motions(self, worlds: Floats) -> Floats:
         """(frames, rows, 4, 4): what multiplies each world matrix from the left."""
         if not self.keep_orientation:
             return self.matrices
-        origins = worlds[..., :3, 3]
-        return affine(np.eye(3), transform(self.matrices, origins) - origins)
+        origins, linear = worlds[..., :3, 3], self.rotations
+        return affine(linear, transform(self.matrices, origins) - matvec(linear, origins))
 
     def targets(self, worlds: Floats) -> Floats:
         """(frames, rows, 4, 4): where the world matrices should end."""

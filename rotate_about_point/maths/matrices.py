@@ -88,3 +88,9 @@ def distortion(linear: Floats) -> Floats:
     """How far each (..., 3, 3) is from a rotation: 0 for one, 1 or more for a mirror."""
     error = largest(linear.swapaxes(-1, -2) @ linear - np.eye(3), 2) / 2
     return np.where(determinant(linear) > 0, error, np.maximum(error, 1.0))
+
+
+def nearest_rotation(linear: Floats) -> Floats:
+    """Each (..., 3, 3) without its scale and shear. A mirror stays a mirror."""
+    left, _, right = np.linalg.svd(np.nan_to_num(linear, posinf=0.0, neginf=0.0))
+    return np.asarray(left @ right)

@@ -2,10 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
 from dataclasses import dataclass, replace
-
-import numpy as np
 
 from . import channels
 from .arrays import Floats, Ints, take
@@ -24,17 +21,6 @@ class Pose:
     scale: Floats  # (frames, rows, 3), delta scale included
     delta_location: Floats  # (frames, rows or 1, 3)
     delta_rotation: Floats  # (frames, rows or 1, 3, 3)
-
-    @classmethod
-    def stack(cls, frames: Sequence[Pose]) -> Pose:
-        """Join poses of one frame each."""
-        return cls(
-            frames[0].modes,
-            stack_frames([pose.values for pose in frames]),
-            stack_frames([pose.scale for pose in frames]),
-            stack_frames([pose.delta_location for pose in frames]),
-            stack_frames([pose.delta_rotation for pose in frames]),
-        )
 
     def take(self, rows: Ints) -> Pose:
         """The pose of some rows."""
@@ -103,23 +89,8 @@ class Spaces:
     known: Space  # (frames, entries, ...)
     reach: Floats  # (frames, entries): the largest number that went into each, for its rounding
 
-    @classmethod
-    def stack(cls, frames: Sequence[Spaces]) -> Spaces:
-        """Join spaces of one frame each."""
-        known = Space(
-            stack_frames([spaces.known.world_from_local for spaces in frames]),
-            stack_frames([spaces.known.axes for spaces in frames]),
-        )
-        return cls(frames[0].entry, known, stack_frames([spaces.reach for spaces in frames]))
-
     def take(self, rows: Ints) -> Space:
         """The spaces of some rows."""
         entries = self.entry[rows]
         entries = entries if entries.any() else entries[:1]
         return Space(self.known.world_from_local[:, entries], self.known.axes[:, entries])
-
-
-def stack_frames(frames: Sequence[Floats]) -> Floats:
-    """Join (1, rows or 1, ...) arrays along their first axis."""
-    shape = max((frame.shape for frame in frames), key=lambda shape: shape[1])
-    return np.concatenate([np.broadcast_to(frame, shape) for frame in frames])

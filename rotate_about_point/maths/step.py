@@ -38,6 +38,11 @@ class Step:
         """The step of some rows."""
         return Step(*(take(array, rows) for array in (self.location_map, self.axis, self.angle)))
 
+    def at(self, frame: int) -> Step:
+        """The step on one of its frames."""
+        arrays = self.location_map, self.axis, self.angle
+        return Step(*(array[[min(frame, len(array) - 1)]] for array in arrays))
+
     def applied(self, modes: Ints, values: Floats, protected: Bools | None = None) -> Floats:
         """The channels (frames, rows, 7) after this step."""
         rotation = channels.turned(modes, values[..., ROTATION], self.axis, self.angle, protected)
@@ -65,7 +70,7 @@ def find_step(
     # If the space stood still, the step is the turn itself seen from there, whole turns included.
     # A mirrored space reverses the right-hand rule.
     linear = inverse_axes @ goal.rotations @ old.axes
-    axis = matvec(inverse_axes, np.array(goal.turn.axis))
+    axis = matvec(inverse_axes, goal.axes)
     axis = axis * (np.sign(determinant(inverse_axes)) / np.sqrt(dot(axis, axis)))[..., None]
     angle = goal.angles
     error = largest(rotations.matrix_from_axis_angle(axis, angle) - linear, 2).max(axis=0)

@@ -142,7 +142,7 @@ class Turn:
     @property
     def matrix(self) -> Floats:
         """A new 4x4 float64 array, to multiply from the left: new world = matrix @ old world."""
-        return partial_matrices(self, np.array(1.0))
+        return screw_matrices(*map(np.array, (self.pivot, self.axis, self.angle, self.slide)))
 
     def inverse(self) -> Turn:
         """The turn that undoes this one."""
@@ -161,15 +161,24 @@ class Turn:
         return result
 
 
-def partial_matrices(turn: Turn, factors: Floats) -> Floats:
-    """`turn.scaled(factor).matrix` for every factor: (...) → (..., 4, 4)."""
-    axis = np.array(turn.axis)
-    departure = _rotations.departure(axis, turn.angle * factors)
+def turns_about(turn: Turn, pivots: Floats) -> list[Turn]:
+    """The same turn about each of many finite `pivots`, without checking it again for each."""
+    turns = [object.__new__(Turn) for _ in pivots]
+    for own, pivot in zip(turns, pivots.tolist(), strict=True):
+        vars(own).update(vars(turn), pivot=tuple(pivot))
+    return turns
+
+
+def screw_matrices(pivots: Floats, axes: Floats, angles: Floats, slides: Floats) -> Floats:
+    """The matrices (..., 4, 4) of turns, from pivots and unit axes (..., 3), angles and slides."""
+    departure = _rotations.departure(axes, angles)
     # Thirds of a turn about a diagonal also only swap axes, and deserve whole numbers too.
-    whole = np.round(departure)
-    swaps = (np.abs(departure - whole) < 2 * FLOAT64_ROUNDING).all((-2, -1)) & whole.any((-2, -1))
-    departure = np.where(np.expand_dims(swaps, (-2, -1)), whole, departure)
-    offset = (turn.slide * factors)[..., None] * axis - departure @ np.array(turn.pivot)
+    diagonal = np.abs(departure[..., 0, 0] + 1) < 2 * FLOAT64_ROUNDING
+    if diagonal.any():
+        whole = np.round(departure)
+        swaps = (np.abs(departure - whole) < 2 * FLOAT64_ROUNDING).all((-2, -1))
+        departure = np.where(np.expand_dims(swaps & diagonal, (-2, -1)), whole, departure)
+    offset = slides[..., None] * axes - matvec(departure, pivots)
     return affine(departure + np.eye(3), offset + 0.0)
 
 

@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from ..maths.arrays import Bools
-from .report import Reason
+from .report import Reason, first_few
 
 
 class Fault(NamedTuple):
@@ -13,14 +13,41 @@ class Fault(NamedTuple):
     message: str
 
 
+class Remedy(NamedTuple):
+    """An option that a message may advise, in the panel's words and the command's."""
+
+    words: str
+    setting: str
+    value: str | bool
+    flag: str
+
+    def __str__(self) -> str:
+        return self.words
+
+
+UNLOCK = Remedy("use Ignore Locks", "ignore_locks", True, "--ignore-locks")
+TURN_KEYS = Remedy("set Keys to Turn", "keys", "TURN", "--keys turn")
+HINGE = Remedy("set Hinge to Needed", "hinge", "NEEDED", "--hinge needed")
+ASSEMBLY = Remedy("use Assembly", "assembly", True, "--assembly")
+FOLLOW = Remedy("use Follow Pivot", "follow_pivot", True, "--follow-pivot")
+REMEDIES = (UNLOCK, TURN_KEYS, HINGE, ASSEMBLY, FOLLOW)
+
 LINKED = Fault("LINKED", "It comes from a library. Make it local, or give it an editable override.")
 SIMULATED = Fault(
     "DRIVEN",
-    "The rigid body simulation places it. Turn it on the simulation's first frame with no bake "
-    "and with keys kept, or bake the simulation to keyframes.",
+    f"The rigid body simulation places it. Go to the simulation's first frame, or {TURN_KEYS}.",
+)
+SIMULATION_BAKED = Fault("DRIVEN", "The baked rigid body simulation places it. Delete the bake.")
+SIMULATED_OVER_TIME = Fault(
+    "DRIVEN",
+    "The rigid body simulation places it, and ignores keys. Tick Animated in its Rigid Body "
+    "settings, or bake the simulation to keyframes.",
+)
+BAKED = Fault(
+    "DRIVEN", "Its baked simulation stays where it was. Delete the bake, and bake again afterwards."
 )
 DRIVER_REACTS = Fault(
-    "DRIVEN", "One of its drivers reacts to the turn and moves it again. Mute that driver."
+    "DRIVEN", f"One of its drivers reacts to the turn and moves it again. Mute it, or {HINGE}."
 )
 NOT_FINITE = Fault(
     "DEGENERATE",
@@ -45,29 +72,34 @@ CONNECTED = Fault(
     "LOCKED", "It is connected to its parent. Turn it about its head, or turn the parent too."
 )
 RESTING = Fault("LOCKED", "Its armature is in Rest Position. Switch it to Pose Position.")
-LOCKED_SHAPE = Fault("LOCKED", "Its active shape key is locked. Unlock it, or use Ignore Locks.")
-LOCKED_BONE = Fault("LOCKED", "The bone is locked. Unlock it, or use Ignore Locks.")
+LOCKED_SHAPE = Fault("LOCKED", f"Its active shape key is locked. Unlock it, or {UNLOCK}.")
+LOCKED_BONE = Fault("LOCKED", f"The bone is locked. Unlock it, or {UNLOCK}.")
 PLANAR = Fault("CONSTRAINED", "A 2D curve cannot leave its plane. Set its shape to 3D.")
 UNDONE = Fault(
     "ANIMATED",
     "Its keys will undo the turn at the next frame change. Insert a keyframe, switch on "
-    "Auto Keying, or set Keys to Turn.",
+    f"Auto Keying, {TURN_KEYS}, or {HINGE}.",
 )
 CARRIER_UNDONE = Fault(
     "ANIMATED",
     "It follows something whose keys will undo the turn at the next frame change. "
-    "Keyframe that, or set Keys to Turn.",
+    f"Keyframe that, {TURN_KEYS}, or {HINGE}.",
+)
+DISPLACED = Fault(
+    "ANIMATED",
+    f"A curve modifier moves it away from its new key. Mute the modifier, or {HINGE}.",
 )
 SHEARED_OVER_TIME = Fault(
     "ANIMATED",
-    "Keys cannot hold the shear that its parent's uneven scale causes. Apply the parent's scale.",
+    "Keys cannot hold the shear that its parent's uneven scale causes. "
+    f"Apply the parent's scale, or {HINGE}.",
 )
 NOT_KEYABLE = Fault(
     "ANIMATED",
     "Keys cannot hold its turned motion exactly, as happens with endless cycles, curve modifiers, "
-    "muted curves and blended actions. Bake its action, or turn an empty that is its parent.",
+    f"muted curves and blended actions. Bake its action, or {HINGE}.",
 )
-TWEAKING = Fault("ANIMATED", "An NLA strip is being edited. Leave Tweak Mode first.")
+TWEAKING = Fault("ANIMATED", f"An NLA strip is being edited. Leave Tweak Mode, or {HINGE}.")
 
 _CHANNELS = [f"Location {axis}" for axis in "XYZ"] + [f"Rotation {axis}" for axis in "WXYZ"]
 
@@ -75,25 +107,57 @@ _CHANNELS = [f"Location {axis}" for axis in "XYZ"] + [f"Rotation {axis}" for axi
 def locked(channels: Bools) -> Fault:
     """For a mask of the seven channels."""
     return Fault(
-        "LOCKED", f"The turn must change locked {_names(channels)}. Unlock it, or use Ignore Locks."
+        "LOCKED", f"The turn must change locked {_names(channels)}. Unlock it, or {UNLOCK}."
     )
 
 
 def driven(channels: Bools) -> Fault:
     """For a mask of the seven channels."""
-    return Fault(
-        "DRIVEN", f"A driver sets {_names(channels)}. Remove the driver, or turn a parent instead."
-    )
+    return Fault("DRIVEN", f"A driver sets {_names(channels)}. Remove the driver, or {HINGE}.")
 
 
 def constrained(names: list[str]) -> Fault:
     """For the names of the constraints that act on it."""
-    listed = ", ".join(f'"{name}"' for name in names)
     return Fault(
         "CONSTRAINED",
-        f"Its channels turned, but a constraint has the last word ({listed}). "
-        "Disable the constraint, or turn its target too.",
+        f"Its channels turned, but a constraint puts it elsewhere ({quoted(names)}). "
+        f"Disable the constraint, or {HINGE}.",
     )
+
+
+def aimed(constraint: str, target: str) -> Fault:
+    """For something that misses only by the way it points."""
+    return Fault(
+        "CONSTRAINED",
+        f'It is in place, and "{constraint}" still aims it at "{target}". '
+        f"If it should tilt with the turn, disable the constraint, or {HINGE}.",
+    )
+
+
+def hanging(carrier: str) -> Fault:
+    """For something that a simulation moves by way of its parent."""
+    return Fault(
+        "DRIVEN", f'It hangs from "{carrier}", which a simulation holds. Mend that problem first.'
+    )
+
+
+def source_turned(names: list[str]) -> Fault:
+    """For something that draws other objects where those stand."""
+    return Fault(
+        "DRIVEN",
+        f"It shows instances of {quoted(names)}, which turned too, so they moved twice. "
+        "Leave those objects out of the turn.",
+    )
+
+
+def despite_hinge(fault: Fault) -> Fault:
+    """The same fault, once a hinge has been tried."""
+    return Fault(fault.reason, fault.message.replace(f", or {HINGE}", ". A hinge did not help"))
+
+
+def quoted(names: list[str]) -> str:
+    """The first few names, each in quotes."""
+    return first_few([f'"{name}"' for name in names])
 
 
 def _names(channels: Bools) -> str:

@@ -7,15 +7,22 @@ from contextlib import contextmanager
 
 import bpy
 import numpy as np
-from bpy.types import Object, Scene
+from bpy.types import Depsgraph, Object, Scene
 
 from ..maths.arrays import Floats
-from ..maths.matrices import affine, invert_linear
+from ..maths.matrices import affine, invert_linear, transform
 from ..maths.precision import whole_if_near
-from .data.access import Item, owner_of
+from .animation.follow import stand_still, worlds_of
+from .animation.movers import Movers
+from .data.access import Item, owner_of, present
 from .data.evaluation import Evaluation
+from .data.playback import Playback
 from .data.table import ObjectOrder, Table
 from .edit_mode import elements
+from .picture import drawn
+
+# Shares of a range of frames. They are uneven, so that a cycle cannot hide between them.
+_SPREAD = np.linspace(0, 1, 24)[1:] ** 1.5
 
 
 def find_object(name: str) -> Object:
@@ -36,22 +43,69 @@ def is_deleted(obj: Object) -> bool:
 
 
 @contextmanager
-def evaluated(items: Sequence[Item], frame: int | None = None) -> Iterator[None]:
-    """Have the matrices of objects or bones up to date, at the current frame or at another."""
+def evaluated(items: Sequence[Item], frame: int | None = None) -> Iterator[Depsgraph | None]:
+    """Have objects or bones evaluated. For another `frame`, yield the graph that holds them."""
     objects = list(dict.fromkeys(map(owner_of, items)))
     with Evaluation(objects) as evaluation:
+        if frame is not None:
+            movers = Movers(items, evaluation.scene, any_constraint=False)
+            if any(map(movers.moves, items)):
+                playback = Playback(evaluation, in_real_scene=bool(movers.needs_scene))
+                playback.include(objects)
+                with playback.playing() as go_to:
+                    yield go_to(frame)
+                return
         evaluation.reveal(objects)
         evaluation.update()
-        with evaluation.travelling(bool(items) and frame is not None):
-            if items and frame is not None:
-                evaluation.go_to(frame)
-            yield
+        yield None
 
 
-def world_matrix(item: Item) -> Floats:
+def world_matrix(item: Item, graph: Depsgraph | None = None) -> Floats:
     """Of an object or a pose bone, as last evaluated."""
-    matrix = np.array(owner_of(item).matrix_world, np.float64)
-    return matrix if isinstance(item, Object) else matrix @ np.array(item.matrix, np.float64)
+    owner = owner_of(item).evaluated_get(graph) if graph else owner_of(item)
+    matrix = np.array(owner.matrix_world, np.float64)
+    if isinstance(item, Object):
+        return matrix
+    return matrix @ np.array(present(owner.pose).bones[item.name].matrix, np.float64)
+
+
+def world_matrices(items: Sequence[Item], graph: Depsgraph | None = None) -> Floats:
+    """(items, 4, 4) of objects or bones."""
+    if items and not graph and isinstance(items[0], Object):
+        return Table(items, ObjectOrder()).matrices("matrix_world").reshape(-1, 4, 4)
+    matrices: Floats = np.array([world_matrix(item, graph) for item in items])
+    return matrices.reshape(-1, 4, 4)
+
+
+def moves(item: Item, start: int, end: int) -> bool:
+    """Whether the origin of an object or bone leaves the place where it is at `start`."""
+    with Evaluation([owner_of(item)]) as evaluation:
+        movers = Movers([item], evaluation.scene, any_constraint=False)
+        if not movers.moves(item):
+            return False
+        last = max([end, *movers.frames])
+        frames = np.append(start, start + (last - start) * _SPREAD)
+        playback = Playback(evaluation, in_real_scene=False)
+        origins = worlds_of(item, frames, playback)[..., :3, 3]
+        return not stand_still(affine(np.eye(3), origins))[0]
+
+
+def drawn_extremes(objects: Sequence[Object], graph: Depsgraph | None) -> Floats:
+    """(points, 3) with the same box as all that is drawn for some objects. Else their origins."""
+    origins = world_matrices(objects, graph)[:, :3, 3]
+    graph = graph or present(present(bpy.context.view_layer).depsgraph)
+    shown = drawn.shown_among(graph, objects)
+    ends: list[Floats] = []
+
+    def add(evaluated: Object, matrix: Floats) -> None:
+        if len(points := transform(matrix, drawn.own_points(evaluated))):
+            ends.extend((points.min(axis=0), points.max(axis=0)))
+
+    for obj in shown:
+        add(obj.evaluated_get(graph), world_matrix(obj, graph))
+    for _, source, matrix in drawn.instances(graph, shown):
+        add(source, matrix)
+    return np.array(ends) if ends else origins
 
 
 def cursor_matrix(scene: Scene) -> Floats:
@@ -68,11 +122,11 @@ def without_scale(matrix: Floats) -> Floats:
     return affine(whole_if_near(axes), matrix[:3, 3])
 
 
-def positions(items: Sequence[Item], *, in_edit_mode: bool) -> Floats:
+def positions(
+    items: Sequence[Item], graph: Depsgraph | None = None, *, in_edit_mode: bool
+) -> Floats:
     """(points, 3): the origins of objects or bones, or their selected elements."""
     if in_edit_mode:
         unique = {obj.data: obj for obj in map(owner_of, reversed(items))}.values()
         return np.concatenate([np.zeros((0, 3)), *map(elements.selected_positions, unique)])
-    if items and isinstance(items[0], bpy.types.Object):
-        return Table(items, ObjectOrder()).matrices("matrix_world")[0, :, :3, 3]
-    return np.array([world_matrix(bone)[:3, 3] for bone in items]).reshape(-1, 3)
+    return world_matrices(items, graph)[:, :3, 3]

@@ -10,7 +10,15 @@ from ..scene.data.access import present
 from .properties import panel_settings
 from .selection import Outcome, selection_of
 
-_OPTIONS = ("keep_orientation", "keep_children", "keys", "ignore_locks", "strict")
+_OPTIONS = (
+    "keep_orientation",
+    "keep_children",
+    "keys",
+    "ignore_locks",
+    "strict",
+    "assembly",
+    "hinge",
+)
 
 
 class _Copier(bpy.types.Operator):
@@ -24,7 +32,7 @@ class _Copier(bpy.types.Operator):
     def execute(self, context: Context) -> Outcome:
         settings, cursor = panel_settings(context), pivots.cursor_matrix(present(context.scene))
         try:
-            turn = jobs.read_turn(settings, selection_of(context), cursor)
+            turn = jobs.read_turns(settings, selection_of(context), cursor)[0]
         except ValueError as error:
             self.report({"ERROR"}, str(error))
             return {"CANCELLED"}

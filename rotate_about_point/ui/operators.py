@@ -38,15 +38,16 @@ class _TurnOperator(properties.TurnProperties, properties.NamedPivot, bpy.types.
                 raise ValueError("Select the objects to turn")
             arguments.complete(self.properties, context)
             settings = properties.settings_of(self.properties)
-            turn = jobs.read_turn(settings, selection, self._cursor, self.operation)
+            turns = jobs.read_turns(settings, selection, self._cursor, self.operation)
             with _progress(present(context.window_manager)) as progress:
-                report = jobs.run(self.operation, settings, selection, turn, progress)
+                report = jobs.run(self.operation, settings, selection, turns, progress)
         except (ValueError, TurnError) as error:
             if isinstance(error, TurnError):
                 problems.remember(context, error.report)
             self.report({"ERROR"}, str(error))
             return {"CANCELLED"}
-        _select_copies(context, selection, report)
+        if self.operation == "COPY":
+            _select_copies(context, selection, report, settings.count)
         problems.remember(context, report)
         self._tell(report)
         return {"FINISHED"}
@@ -112,7 +113,7 @@ def _progress(window_manager: WindowManager) -> Iterator[Progress]:
             window_manager.progress_end()
 
 
-def _select_copies(context: Context, selection: jobs.Selection, report: Report) -> None:
+def _select_copies(context: Context, selection: jobs.Selection, report: Report, count: int) -> None:
     """Leave only the copies selected, as Duplicate does."""
     originals = selection.objects
     if not report.created:
@@ -121,7 +122,7 @@ def _select_copies(context: Context, selection: jobs.Selection, report: Report) 
         if obj.select_get():
             obj.select_set(False)
     if selection.active in originals:
-        twin = report.created[originals.index(selection.active) - len(set(originals))]
+        twin = report.created[originals.index(selection.active) - len(report.created) // count]
         if twin.select_get():
             present(context.view_layer).objects.active = twin
 

@@ -123,7 +123,7 @@ as seen from the pivot"""
         )
         if settings.pivot in jobs.FROM_SELECTION:
             raise ValueError("Set the pivot to the 3D cursor, an object or a point first")
-        turn = jobs.read_turn(
+        (turn,) = jobs.read_turns(
             settings, selection_of(context), pivots.cursor_matrix(present(context.scene))
         )
         start, target = (pose[:3, 3] - turn.pivot for pose in self.poses(context))

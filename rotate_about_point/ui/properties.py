@@ -5,7 +5,7 @@ Files store enums by number: never change or reuse one.
 
 import math
 from collections.abc import Callable
-from dataclasses import fields, replace
+from dataclasses import fields
 from typing import Any, cast
 
 import bpy
@@ -59,6 +59,9 @@ _PIVOTS = (
         "PIVOT_BOUNDBOX",
         5,
     ),
+    ("INDIVIDUAL", "Individual", "Rotate each about its own origin", "PIVOT_INDIVIDUAL", 6),
+    ("CENTER", "Center", "Rotate about the center of the box around the geometry", "CUBE", 7),
+    ("GROUND", "Ground", "Rotate about the middle of the bottom of that box", "AXIS_TOP", 8),
 )
 _ORIENTATIONS = (
     ("GLOBAL", "Global", "Use the world's axes", "ORIENTATION_GLOBAL", 0),
@@ -87,7 +90,15 @@ _KEYS = (
 _EASINGS = (
     ("LINEAR", "Linear", "Turn at a steady speed", "IPO_LINEAR", 0),
     ("SMOOTH", "Smooth", "Start and stop gently", "IPO_EASE_IN_OUT", 1),
+    ("EASE_IN", "Ease In", "Start gently, and stop at full speed", "IPO_EASE_IN", 2),
+    ("EASE_OUT", "Ease Out", "Start at full speed, and stop gently", "IPO_EASE_OUT", 3),
 )
+_HINGES = (
+    ("NEVER", "Never", "Change only channels and keys", 0),
+    ("NEEDED", "Needed", "Turn by an empty and a constraint what channels cannot hold", 1),
+    ("ALWAYS", "Always", "Turn everything by an empty and a constraint", 2),
+)
+_FOLLOW = "Let the pivot travel with the pivot object, instead of staying where it starts"
 _PIVOT_OBJECT = "Pick the object to rotate about"
 
 
@@ -133,6 +144,12 @@ class TurnProperties:
     strict: _setting(
         BoolProperty, "strict", "Strict", "Change nothing unless everything can turn exactly"
     )
+    assembly: _setting(
+        BoolProperty,
+        "assembly",
+        "Assembly",
+        "Also take the children, and helpers such as mirror planes, rigs and cutters",
+    )
 
 
 class NamedPivot:
@@ -147,14 +164,15 @@ class LockProperties:
     ignore_locks: _setting(
         BoolProperty, "ignore_locks", "Ignore Locks", "Change locked channels too"
     )
+    keep_children: _setting(
+        BoolProperty, "keep_children", "Keep Children", "Leave unselected children where they are"
+    )
+    hinge: _setting(EnumProperty, "hinge", "Hinge", "Choose when to add a hinge", items=_HINGES)
 
 
 class RotateProperties:
     """For a turn that happens at once."""
 
-    keep_children: _setting(
-        BoolProperty, "keep_children", "Keep Children", "Leave unselected children where they are"
-    )
     keys: _setting(EnumProperty, "keys", "Keys", "Choose what happens to animation", items=_KEYS)
 
 
@@ -181,6 +199,7 @@ class AnimateProperties:
     easing: _setting(
         EnumProperty, "easing", "Easing", "Choose how the speed changes", items=_EASINGS
     )
+    follow_pivot: _setting(BoolProperty, "follow_pivot", "Follow Pivot", _FOLLOW)
 
 
 class PanelSettings(
@@ -194,6 +213,9 @@ class PanelSettings(
     """`scene.rotate_about_point`, saved with the file."""
 
     pivot_object: PointerProperty(type=bpy.types.Object, name="Object", description=_PIVOT_OBJECT)
+    follow_pivot: BoolProperty(
+        name="Follow Pivot", description=_FOLLOW, default=True, options=set()
+    )
     show_preview: BoolProperty(
         name="Preview",
         description="Show the turn and its dial in the viewport",
@@ -214,9 +236,8 @@ def settings_of(source: Struct) -> Settings:
 
 
 def panel_settings(context: Context) -> Settings:
-    """Read the panel. Its Keys setting is for objects, and is greyed in other modes."""
-    settings = settings_of(panel_of(context))
-    return settings if context.mode == "OBJECT" else replace(settings, keys="KEEP")
+    """Read the panel."""
+    return settings_of(panel_of(context))
 
 
 def assign(target: Struct, settings: Settings) -> None:

@@ -4,7 +4,7 @@ from typing import Literal
 
 from bpy.types import Context, Operator
 
-from ..jobs import Selection, peek_turn
+from ..jobs import Selection, peek_turns
 from ..maths.turn import Turn
 from ..scene import pivots
 from ..scene.data.access import present
@@ -63,4 +63,4 @@ def panel_turn(context: Context, selection: Selection) -> Turn | None:
     settings = panel_settings(context)
     if settings.pivot in ("MEDIAN", "BOUNDS") and is_heavy(selection):
         return None
-    return peek_turn(settings, selection, pivots.cursor_matrix(present(context.scene)))
+    return peek_turns(settings, selection, pivots.cursor_matrix(present(context.scene)))[0]

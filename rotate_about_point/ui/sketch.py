@@ -9,7 +9,7 @@ from ..jobs import Settings, turn_per_copy
 from ..maths.arrays import Floats
 from ..maths.goal import Goal
 from ..maths.matrices import transform
-from ..maths.turn import Turn, partial_matrices
+from ..maths.turn import Turn, screw_matrices
 from .outlines import Outline, placed
 
 _MOST_COPY_LINES = 20_000
@@ -48,7 +48,12 @@ def arc_lines(turn: Turn, outlines: list[Outline], view: View) -> Floats:
         1 - _MOST_LAPS / max(laps, _MOST_LAPS), 1, 8 + int(48 * min(laps, _MOST_LAPS))
     )
     origins = np.array([outline.world[:3, 3] for outline in outlines])
-    paths = transform(partial_matrices(turn, factors)[None], origins[:, None])
+    paths = transform(
+        screw_matrices(
+            np.array(turn.pivot), np.array(turn.axis), turn.angle * factors, turn.slide * factors
+        )[None],
+        origins[:, None],
+    )
     paths = paths[np.linalg.norm(np.diff(paths, axis=1), axis=-1).sum(axis=1) > view.pixel]
     heads = _arrowheads(paths[:, -1], paths[:, -1] - paths[:, -2], view)
     return np.concatenate([_joined(paths), heads])
@@ -58,7 +63,7 @@ def ghost_lines(
     turn: Turn, outlines: list[Outline], keep_orientation: bool, count: int = 1
 ) -> Floats:
     """The outlines after 1, 2, … `count` times the turn."""
-    goal = Goal(turn, np.arange(1.0, count + 1)[None], keep_orientation)
+    goal = Goal.of([turn], np.arange(1.0, count + 1)[None], keep_orientation)
     ghosts = [
         placed(lines, (goal.motions(world[None, None]) @ world)[0]) for world, lines in outlines
     ]

@@ -66,7 +66,7 @@ def test_a_still_object_holds_the_arc_between_frames(degrees, axis, easing):
 def test_a_slow_turn_has_no_keys_between_frames():
     obj = tilted()
     api.animate([obj], TILTED, 1, 25)
-    assert key_times(obj) == set(range(1, 26))
+    assert key_times(obj) <= set(range(1, 26))
 
 
 def test_keep_orientation():

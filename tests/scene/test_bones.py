@@ -137,3 +137,10 @@ def test_a_rigify_rig(tmp_path):
     assert_at(
         worlds(report.turned), [oracle.target(TILTED, before[bone]) for bone in report.turned]
     )
+
+
+def test_keep_children_still_turns_a_child_that_is_listed():
+    root, middle, tip = rig().pose.bones
+    before = world(tip)
+    rotate_exactly([root, middle], keep_children=True)
+    assert_at(world(tip), before)

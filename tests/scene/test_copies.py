@@ -4,20 +4,29 @@ import bpy
 import pytest
 
 import oracle
+from busy import overridden
+from commands import reopen, save
+from drawn import drawn
 from rotate_about_point import Turn, api
 from scenes import (
+    QUARTER,
     TILTED,
     add,
     assert_at,
+    collect,
     constrain,
     cube,
     drive,
+    instance,
     linked_object,
+    notes,
     play,
     push_down,
     reasons,
     rig,
+    rigid,
     select,
+    showing,
     snapshot,
     tilted,
     wander,
@@ -131,3 +140,55 @@ def test_a_bad_count_is_refused(count, message):
     with pytest.raises(ValueError, match=message):
         api.copy([add(), add()], TILTED, count)
     assert len(bpy.data.objects) == 2
+
+
+def test_copies_of_overrides_survive_reopening(tmp_path):
+    names = [obj.name for obj in api.copy(overridden(tmp_path), QUARTER, 2).turned]
+    assert len(names) == 4
+    assert set(names) <= set(reopen(save(tmp_path / "shot.blend")).keys())
+
+
+def test_a_copy_is_lit_as_its_original_is():
+    obj, sun = add(data=cube()), add("Sun", data=bpy.data.lights.new("Sun", "SUN"))
+    receivers = sun.light_linking.receiver_collection = bpy.data.collections.new("Receivers")
+    receivers.objects.link(obj)
+    receivers.collection_objects[0].light_linking.link_state = "EXCLUDE"
+    api.copy([obj], QUARTER, 2)
+    assert [e.light_linking.link_state for e in receivers.collection_objects] == ["EXCLUDE"] * 3
+
+
+def test_a_copy_does_not_multiply_instances(scene):
+    obj = add(data=cube())
+    instance(collect("Props", obj))
+    report = api.copy([obj], QUARTER, 1)
+    assert (len(drawn("Instance")), report.created[0].users_collection) == (8, (scene.collection,))
+    assert "every instance" in notes(report)["Object"]
+
+
+def test_copies_of_hidden_objects_stay_hidden():
+    hidden, shown = add("Hidden"), add("Shown")
+    hidden.hide_set(True)
+    copies = api.copy([hidden, shown], QUARTER, 2).created
+    assert [twin.visible_get() for twin in copies] == [False, True] * 2
+
+
+@pytest.mark.parametrize("on_empty", [False, True])
+def test_a_rigid_body_joint_joins_the_copies(on_empty):
+    parts = [rigid(add(name, data=cube())) for name in "AB"] + [add("Joint")] * on_empty
+    select(parts[-1])
+    bpy.ops.rigidbody.constraint_add(type="HINGE")
+    joint = parts[-1].rigid_body_constraint
+    joint.object1, joint.object2 = parts[:2]
+    copies = api.copy(parts, QUARTER, 1).created
+    twin = copies[-1].rigid_body_constraint
+    assert [twin.object1, twin.object2, joint.object1, joint.object2] == copies[:2] + parts[:2]
+
+
+def test_every_pointer_follows_the_copy_or_is_named():
+    target = add("Target", data=cube())
+    holder, user = add("Holder"), showing(add("User", data=cube()), target, "RELATIVE")
+    holder["friend"] = target
+    report = api.copy([target, holder, user], QUARTER, 1)
+    assert report.created[1]["friend"] == report.created[0]
+    assert 'original "Target"' in notes(report)["User"]
+    assert "Holder" not in notes(report)

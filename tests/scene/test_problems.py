@@ -24,6 +24,7 @@ from scenes import (
     play,
     push_down,
     reasons,
+    rigid,
     rotate_exactly,
     select,
     share_action,
@@ -267,3 +268,24 @@ def test_bad_arguments_name_the_cause():
         api.rotate([obj], TILTED, keys="all")
     assert api.rotate([], TILTED) == api.Report()
     assert snapshot() == before
+
+
+def test_a_muted_group_a_muted_constraint_and_an_animated_body_are_no_obstacles(scene):
+    keyed, constrained = add("Keyed"), tilted()
+    keyed.keyframe_insert("location", group="Muted")
+    curves(keyed)["location", 0].group.mute = True
+    body = rigid(add("Body", data=cube()), kinematic=True)
+    scene.frame_set(3)
+    rotate_exactly([keyed, body])
+    constrain(constrained, "LIMIT_ROTATION", name="Off", mute=True)
+    constrain(constrained, "COPY_LOCATION", keyed, name="On")
+    assert '("On")' in api.rotate([constrained], TILTED).problems[0].message
+
+
+def test_auto_keys_have_the_scenes_keyframe_type(scene):
+    scene.tool_settings.use_keyframe_insert_auto, scene.tool_settings.keyframe_type = (
+        True,
+        "EXTREME",
+    )
+    rotate_exactly([obj := tilted()])
+    assert {k.type for curve in curves(obj).values() for k in curve.keyframe_points} == {"EXTREME"}

@@ -190,3 +190,33 @@ def test_another_slot_of_the_same_action_is_unaffected():
     turn_exactly([first])
     assert (play([second], FRAMES) == before).all()
     assert bpy.data.actions.keys() == actions
+
+
+def test_elastic_curves_are_not_simply_added():
+    obj = add()
+    key(obj, "location", {1: (0, 0, 0), 20: (3, 0.2, 0)})
+    for curve in curves(obj).values():
+        curve.keyframe_points[0].interpolation = "ELASTIC"
+    assert "anew" in turn_exactly([obj], Turn((0, 0, 0), "Z", 0.7)).notes[0].message
+    assert max(key_times(obj)) == 20
+
+
+def test_a_linked_action_is_copied_before_it_is_turned(tmp_path):
+    obj, path = wander(add()), str(tmp_path / "actions.blend")
+    bpy.data.libraries.write(path, {obj.animation_data.action})
+    bpy.data.actions.remove(obj.animation_data.action)
+    with bpy.data.libraries.load(path, link=True) as (_, wanted):
+        wanted.actions = ["ObjectAction"]
+    obj.animation_data.action = wanted.actions[0]
+    if bpy.app.version >= (4, 4):
+        obj.animation_data.action_slot = wanted.actions[0].slots[0]
+    turn_exactly([obj])
+    assert obj.animation_data.action.library is None
+
+
+def test_a_parent_that_cycles_is_followed_over_the_scenes_range(scene):
+    parent, scene.frame_end = (
+        make_cyclic(wander(add("Parent")), cycles_after=1, mode_before="NONE"),
+        60,
+    )
+    turn_exactly([tilted(parent=parent)], frames=range(1, 70))

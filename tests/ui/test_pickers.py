@@ -89,7 +89,7 @@ def test_a_pick_that_cannot_work_says_why(panel, picker, objects, cause):
 
 def test_the_copied_texts_make_the_same_turn():
     settings = jobs.Settings("POINT", pivot_point=(1, 2, 3), axis="X", slide=2, ignore_locks=True)
-    turn = jobs.peek_turn(settings, jobs.Selection([]), np.eye(4))
+    (turn,) = jobs.peek_turns(settings, jobs.Selection([]), np.eye(4))
     expected = oracle.screw((1, 2, 3), (1, 0, 0), math.pi / 2, 2)
     matrix = clipboard.ROTATE_ABOUT_POINT_OT_copy_matrix.text(turn, settings)
     assert_at(eval(matrix, {"Matrix": Matrix}), expected)

@@ -8,19 +8,30 @@ from scenes import add
 
 # What files hold. These never change: a new value gets a new number.
 STORED_ENUMS = {
-    "pivot": ["CURSOR", "OBJECT", "POINT", "ACTIVE", "MEDIAN", "BOUNDS"],
+    "pivot": [
+        "CURSOR",
+        "OBJECT",
+        "POINT",
+        "ACTIVE",
+        "MEDIAN",
+        "BOUNDS",
+        "INDIVIDUAL",
+        "CENTER",
+        "GROUND",
+    ],
     "orientation": ["GLOBAL", "PIVOT"],
     "rotation": ["AXIS_ANGLE", "EULER", "QUATERNION", "ALIGN"],
     "axis": ["X", "Y", "Z", "CUSTOM"],
     "euler_order": ["XYZ", "XZY", "YXZ", "YZX", "ZXY", "ZYX"],
     "keys": ["KEEP", "TURN"],
-    "easing": ["LINEAR", "SMOOTH"],
+    "easing": ["LINEAR", "SMOOTH", "EASE_IN", "EASE_OUT"],
+    "hinge": ["NEVER", "NEEDED", "ALWAYS"],
 }
 STORED_VALUES = {
     **dict.fromkeys(("pivot_point", "axis_vector", "euler", "align_from", "align_to"), (1, 2, 3)),
     **dict.fromkeys(("keep_orientation", "keep_children", "ignore_locks", "strict"), True),
     **{"quaternion": (1, 2, 3, 4), "angle": 12.5, "slide": -2, "count": 7, "start": -3, "end": 9},
-    **{"spread": True, "linked": False},
+    **{"spread": True, "linked": False, "assembly": True, "follow_pivot": False},
     **{name: values[-1] for name, values in STORED_ENUMS.items()},
 }
 

@@ -1,4 +1,4 @@
-"""The true arc of things that were still, as Bézier keys whose handles are its tangents."""
+"""The true arc of things that were still, as few Bézier keys."""
 
 from __future__ import annotations
 
@@ -10,8 +10,10 @@ import numpy as np
 from .. import channels
 from ..arrays import Bools, Floats, Ints
 from ..matrices import largest
+from ..precision import FLOAT32_STEP, TOLERANCE
 from ..rotations import matrix_from_axis_angle
-from .keys import bezier_points
+from .keys import Keys, bezier_points, weighted_sum
+from .thinning import NEVER, Fit, ranks_of, thinned
 from .timing import CLOSEST, STRAY, Timing
 
 # Rotations are sampled this far, in radians, either side of a key. The mean is the value, the
@@ -19,6 +21,9 @@ from .timing import CLOSEST, STRAY, Timing
 _ASIDE = 2e-6
 # No rotation channel is left to change by more than this over one segment.
 _LEAP = 0.5
+# How far thinning may move a key: as a share of the radius, or in radians.
+_TOLERANCE = TOLERANCE / 4
+_QUARTERS = np.arange(4) / 4
 _SAME_RATE = 1e-9  # Channel rates that differ by less differ only by rounding.
 
 
@@ -35,46 +40,40 @@ class Arc:
     axis: Floats  # (rows, 3)
     protected: Bools  # (rows, 4)
 
-    def locations(self, times: Floats) -> Floats:
-        """(rows, 3, times)."""
-        progress = self.timing.progress(times)
-        angles = self.angle * progress
-        weights = np.stack([np.cos(angles) - 1, np.sin(angles), progress])
-        return np.asarray(self.origin[..., None] + self.sweep.swapaxes(-1, -2) @ weights)
+    def location_keys(self, times: Floats) -> list[Fit]:
+        """For each row, keys at some of `times`. One fit of the circle serves them all."""
+        fine, ranks = _quartered(times)
+        progress = self.timing.progress(fine)
+        circle = sweep_factors(self.angle * progress, progress)
+        (fit,) = thinned(fine, circle[None], np.array([_TOLERANCE]), ranks)
+        return list(map(fit.combined, self.sweep.swapaxes(-1, -2), self.origin))
 
-    def location_points(self, times: Floats) -> Floats:
-        """(rows, 3, 3, times, 2): for each row and channel, the points of its keys."""
-        angles = self.angle * self.timing.progress(times)
-        weights = np.stack(
-            [-self.angle * np.sin(angles), self.angle * np.cos(angles), np.ones_like(angles)]
-        )
-        slopes = self.sweep.swapaxes(-1, -2) @ (weights * self.timing.rate(times))
-        return bezier_points(times, self.locations(times), slopes[..., :-1], slopes[..., 1:])
-
-    def rotation_points(self, times: Floats) -> Iterator[tuple[int, Floats]]:
-        """For each row, in any order: (4, 3, keys, 2), the points of its four channels."""
+    def rotation_keys(self, times: Floats) -> Iterator[tuple[int, list[Keys]]]:
+        """For each row, in any order: the keys of its four channels."""
         rows = np.arange(len(self.modes))
         trials = np.array([[1.0], [2.5], [-4.0]])
         rates = (self._turned(rows, trials) - self.rotation) / trials[..., None]
         steady = largest(rates - rates[0]).max(axis=0) < _SAME_RATE
 
         # Where one channel takes the whole turn, it simply follows the progress.
-        rate = rates[0, steady, :, None] * self.angle
-        values = self.rotation[steady, :, None] + rate * self.timing.progress(times)
-        slopes = rate * self.timing.rate(times)
-        points = bezier_points(times, values, slopes[..., :-1], slopes[..., 1:])
-        yield from zip(rows[steady].tolist(), points, strict=True)
-
-        if not steady.all():
-            points, coarse = self._fitted(rows[~steady], times)
-            for row, own, rough in zip(rows[~steady].tolist(), points, coarse.T, strict=True):
-                # Near gimbal lock, Euler angles race while the object turns slowly.
-                finer = times
-                while rough.any():
-                    finer = np.sort(np.concatenate([finer, (finer[:-1] + finer[1:])[rough] / 2]))
-                    refit, still_coarse = self._fitted(np.array([row]), finer)
-                    own, rough = refit[0], still_coarse[:, 0]
-                yield row, own
+        unit = self.timing.keys(0.0, self.angle)
+        for row in rows[steady].tolist():
+            pairs = zip(rates[0, row].tolist(), self.rotation[row].tolist(), strict=True)
+            yield row, [weighted_sum([unit], [rate], first) for rate, first in pairs]
+        if steady.all():
+            return
+        rows = rows[~steady]
+        points, coarse = self._fitted(rows, times)
+        racing = coarse.any(axis=0)
+        yield from zip(rows[~racing].tolist(), _thinned(times, points[~racing]), strict=True)
+        # Near gimbal lock, Euler angles race while the object turns slowly.
+        for row, rough in zip(rows[racing].tolist(), coarse.T[racing], strict=True):
+            finer = times
+            while rough.any():
+                finer = np.sort(np.concatenate([finer, (finer[:-1] + finer[1:])[rough] / 2]))
+                points, still_coarse = self._fitted(np.array([row]), finer)
+                rough = still_coarse[:, 0]
+            yield row, _thinned(finer, points)[0]
 
     def _turned(self, rows: Ints, angles: Floats) -> Floats:
         return channels.turned(
@@ -114,3 +113,30 @@ class Arc:
         coarse |= wild | (angular & (largest(chords * spans) > _LEAP))
         last = (np.moveaxis(array, 0, -1) for array in (values, leaving, arriving))
         return bezier_points(times, *last), coarse & (lengths > CLOSEST)[:, None]
+
+
+def sweep_factors(angles: Floats, progress: Floats) -> Floats:
+    """(..., 3): what the rows of an arc's `sweep` are multiplied by."""
+    return np.stack(np.broadcast_arrays(np.cos(angles) - 1, np.sin(angles), progress), axis=-1)
+
+
+def _quartered(times: Floats) -> tuple[Floats, Ints]:
+    """The times with three more between each two, which are only for checking."""
+    fine = np.append(times[:-1, None] + np.diff(times)[:, None] * _QUARTERS, times[-1])
+    ranks = np.full(len(fine), NEVER)
+    ranks[:: len(_QUARTERS)] = ranks_of(times)
+    return fine, ranks
+
+
+def _thinned(times: Floats, points: Floats) -> list[list[Keys]]:
+    """Fewer keys for curves (rows, 4, 3, times, 2) whose handles are a third long."""
+    if not len(points):
+        return []
+    keys, left, right = np.moveaxis(points[..., 1], 2, 0)
+    t, controls = _QUARTERS, (keys[..., :-1], right[..., :-1], left[..., 1:], keys[..., 1:])
+    weights = np.stack([(1 - t) ** 3, 3 * t * (1 - t) ** 2, 3 * t**2 * (1 - t), t**3])
+    inner = (np.stack(controls, axis=-1) @ weights).reshape(len(points), 4, -1)
+    values = np.concatenate([inner, keys[..., -1:]], axis=-1).swapaxes(1, 2)
+    fine, ranks = _quartered(times)
+    fits = thinned(fine, values, _TOLERANCE / 2 + FLOAT32_STEP * largest(keys, 2), ranks)
+    return [list(map(fit.keys, range(4))) for fit in fits]

@@ -10,10 +10,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..arrays import Bools, Floats
+from ..precision import FLOAT64_ROUNDING
 
 # Blender's own numbers.
-LINEAR, BEZIER, ELASTIC = 1, 2, 7
-FREE = 0
+CONSTANT, LINEAR, BEZIER, ELASTIC, QUADRATIC = 0, 1, 2, 7, 9
+FREE, AUTO_CLAMPED = 0, 4
+EASE_IN, EASE_OUT = 1, 2
 _SAME_TIME = 1e-6  # Handles this close, as a share of their frame, differ only by rounding.
 
 # A key's other properties: their array type, and the value that a new key gets.
@@ -100,6 +102,31 @@ class Keys:
         details = {name: values[mask] for name, values in self.details.items()}
         return replace(self, points=self.points[:, mask], details=details)
 
+    def with_key_at(self, time: float) -> Keys | None:
+        """The same curve with a key at `time`. None where a key would change its shape."""
+        times, old = self.times, self.frozen()
+        after = int(np.searchsorted(times, time))
+        if after < len(times) and times[after] == time:
+            return old
+        before = max(after - 1, 0)
+        order = np.insert(np.arange(len(times)), after, before)
+        points, details = old.points[:, order], {name: old.detail(name)[order] for name in DETAILS}
+        outside = after in (0, len(times))
+        kind = self.detail("interpolation")[before]
+        if self.linear_ends if outside else kind > BEZIER:
+            return None
+        if outside or kind != BEZIER:
+            held = outside or kind == CONSTANT
+            value = self.values[before] if held else np.interp(time, times, self.values)
+            points[:, after] = [(time + aside, value) for aside in (0, -1 / 3, 1 / 3)]
+            if outside:
+                details["interpolation"][before] = LINEAR
+        else:
+            controls = old.points[[0, 2, 1, 0], [before, before, after, after]]
+            cut = _cut_bezier(controls, time)
+            points[[2, 1, 0, 2, 1], [before, after, after, after, after + 1]] = cut
+        return replace(old, points=points, details=details)
+
     def followed_by(self, later: Keys) -> Keys:
         """These keys, then those."""
         details = {
@@ -125,6 +152,21 @@ class Keys:
                 (self.detail(n) == other.detail(n))[:-1][eased].all() for n in ("easing", "back")
             )
         )
+
+
+def _cut_bezier(controls: Floats, time: float) -> Floats:
+    """De Casteljau: the five inner control points of the two halves of a segment (4, 2)."""
+    span = controls[3, 0] - controls[0, 0]
+    for handle, key in ((1, 0), (2, 3)):  # Blender shortens a handle that passes the other key.
+        arm = controls[handle] - controls[key]
+        controls[handle] = controls[key] + arm * span / max(abs(arm[0]), span)
+    t, step = 0.5, 0.25
+    while step > FLOAT64_ROUNDING:
+        three = controls[:-1] + t * np.diff(controls, axis=0)
+        two = three[:-1] + t * np.diff(three, axis=0)
+        point = two[0] + t * (two[1] - two[0])
+        t, step = t + (step if point[0] < time else -step), step / 2
+    return np.array([three[0], two[0], (time, point[1]), two[1], three[2]])
 
 
 def weighted_sum(curves: Sequence[Keys], weights: Sequence[float], offset: float) -> Keys:

@@ -1,4 +1,4 @@
-"""How far an animated turn has come at each time, and at which times it needs keys."""
+"""How far an animated turn has come at each time, and at which times it may need keys."""
 
 from __future__ import annotations
 
@@ -9,9 +9,24 @@ import numpy as np
 
 from ..arrays import Floats
 from ..limits import check_keys
+from .keys import AUTO_CLAMPED, EASE_IN, EASE_OUT, LINEAR, QUADRATIC, Keys, bezier_points
 
-Easing = Literal["LINEAR", "SMOOTH"]
+Easing = Literal["LINEAR", "SMOOTH", "EASE_IN", "EASE_OUT"]
 EASINGS: tuple[Easing, ...] = get_args(Easing)
+
+# The progress of each as the factors of u, u² and u³, and the settings of Blender's keys for it.
+_POLYNOMIALS = {
+    "LINEAR": (1, 0, 0),
+    "SMOOTH": (0, 3, -2),
+    "EASE_IN": (0, 1, 0),
+    "EASE_OUT": (2, -1, 0),
+}
+_KEY_SETTINGS = {
+    "LINEAR": {"interpolation": LINEAR},
+    "SMOOTH": {"handle_left_type": AUTO_CLAMPED, "handle_right_type": AUTO_CLAMPED},
+    "EASE_IN": {"interpolation": QUADRATIC, "easing": EASE_IN},
+    "EASE_OUT": {"interpolation": QUADRATIC, "easing": EASE_OUT},
+}
 
 # Between keys, an arc may stray by this share of its radius. The promise is 1e-4.
 STRAY = 4e-5
@@ -31,13 +46,23 @@ class Timing:
     def progress(self, times: Floats) -> Floats:
         """From 0 to 1."""
         u = np.clip((times - self.start) / (self.end - self.start), 0.0, 1.0)
-        return u * u * (3 - 2 * u) if self.easing == "SMOOTH" else u
+        a, b, c = _POLYNOMIALS[self.easing]
+        return u * (a + u * (b + u * c))
 
     def rate(self, times: Floats) -> Floats:
         """Progress per frame, for times from `start` to `end`."""
         length = self.end - self.start
         u = (times - self.start) / length
-        return (6 * u * (1 - u) if self.easing == "SMOOTH" else np.ones_like(u)) / length
+        a, b, c = _POLYNOMIALS[self.easing]
+        return (a + u * (2 * b + u * 3 * c)) / length
+
+    def keys(self, first: float, last: float) -> Keys:
+        """The two keys that take a value from `first` to `last`, and keep the easing if moved."""
+        times, values = np.array([self.start, self.end], np.float64), np.array([first, last])
+        slopes = (last - first) * self.rate(times)
+        settings = _KEY_SETTINGS[self.easing].items()
+        details = {name: np.full(2, number, np.int32) for name, number in settings}
+        return Keys(bezier_points(times, values, slopes[:1], slopes[1:]), details)
 
     def key_times(self, angle: float, objects: int) -> Floats:
         """Every whole frame, and halves of any segment over which a cubic would leave the circle.

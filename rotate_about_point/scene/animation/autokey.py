@@ -2,30 +2,34 @@
 
 from __future__ import annotations
 
+import math
+
 import bpy
 import numpy as np
-from bpy.types import KeyingSet, Object
+from bpy.types import FCurve, Keyframe, KeyingSet, Object
 
 from ...maths.arrays import Bools
+from ...maths.precision import NOISE
 from ..data.access import owner_of, present
 from ..data.versions import curves_of
 from ..members.base import Members, properties
-from .edits import GROUP, Edits
+from .edits import Edits, group_of
 
 _SAME_FRAME = 0.01  # Blender replaces a key that is this close.
 
 
-def auto_key(members: Members, changed: Bools, edits: Edits) -> Bools:
-    """Key the properties that have `changed` (rows, 7). Return the channels that got a key."""
+def auto_key(members: Members, changed: Bools, edits: Edits) -> tuple[Bools, Bools]:
+    """Key the properties that have `changed` (rows, 7).
+
+    Return the channels that got a key, and those of them that a curve modifier displaces.
+    """
     scene = members.evaluation.scene
     tools, preferences = scene.tool_settings, present(bpy.context.preferences).edit
     replace_only = tools.auto_keying_mode == "REPLACE_KEYS"
     existing_only = replace_only or preferences.use_keyframe_insert_available
     keying_set = scene.keying_sets_all.active if tools.use_keyframe_insert_keyingset else None
-    if keying_set:
-        keying_set.refresh()
 
-    keyed = np.zeros_like(changed)
+    keyed, displaced = np.zeros_like(changed), np.zeros_like(changed)
     for row in np.flatnonzero(changed.any(axis=1)).tolist():
         member = members.items[row]
         owner = owner_of(member)
@@ -43,33 +47,54 @@ def auto_key(members: Members, changed: Bools, edits: Edits) -> Bools:
             if not (owner.animation_data and owner.animation_data.use_tweak_mode):
                 edits.active(owner)
             for index in every:
-                edits.remember(owner, present(owner.animation_data), path, index)
+                edits.remember(member, present(owner.animation_data), path, index)
             for index in indices:
                 keyed[row, columns.start + index] = member.keyframe_insert(
                     name,
                     index=index,
                     frame=scene.frame_current_final,
-                    group=GROUP if member == owner else member.name,
+                    group=group_of(member),
                     options={"INSERTKEY_CYCLE_AWARE"} if tools.use_keyframe_cycle_aware else set(),
                     keytype=tools.keyframe_type,
                 )
-    return keyed
+                displaced[row, columns.start + index] = _is_displaced(
+                    owner, path, index, scene.frame_current_final
+                )
+    return keyed, displaced & keyed
 
 
 def _lists(keying_set: KeyingSet, owner: Object, path: str) -> bool:
     """Whether a keying set covers a property. A built-in one covers it on any object."""
     if keying_set.is_path_absolute:
         return any(entry.id == owner and entry.data_path == path for entry in keying_set.paths)
-    kind = path.rpartition(".")[2][:3]  # "loc" or "rot"
-    return any(entry.data_path.rpartition(".")[2].startswith(kind) for entry in keying_set.paths)
+    # Its paths are only known for a selection, but its name says what they would be.
+    kind, name = path.rpartition(".")[2][:3].title(), keying_set.bl_idname  # "Loc" or "Rot"
+    if "Available" in name:
+        return any(_curve(owner, path, index) for index in range(4))
+    if keying_set.bl_idname.startswith("WholeCharacter"):
+        return path.startswith("pose.")
+    listed = (entry.data_path.rpartition(".")[2].title() for entry in keying_set.paths)
+    return "Delta" not in name and (kind in name or any(e.startswith(kind) for e in listed))
+
+
+def _curve(owner: Object, path: str, index: int) -> FCurve | None:
+    collection = curves_of(owner.animation_data) if owner.animation_data else None
+    return collection.find(path, index=index) if collection else None
+
+
+def _key_at(owner: Object, curve: FCurve, frame: float) -> Keyframe | None:
+    time = present(owner.animation_data).nla_tweak_strip_time_to_scene(frame, invert=True)
+    return next((key for key in curve.keyframe_points if abs(key.co[0] - time) < _SAME_FRAME), None)
 
 
 def _exists(owner: Object, path: str, index: int, frame: float | None) -> bool:
     """Whether a channel has an unlocked curve, with a key at `frame` if that is given."""
-    data = owner.animation_data
-    collection = curves_of(data) if data else None
-    curve = collection.find(path, index=index) if collection else None
-    if not curve or curve.lock or frame is None:
-        return bool(curve and not curve.lock)
-    time = present(data).nla_tweak_strip_time_to_scene(frame, invert=True)
-    return any(abs(key.co[0] - time) < _SAME_FRAME for key in curve.keyframe_points)
+    curve = _curve(owner, path, index)
+    return bool(curve and not curve.lock and (frame is None or _key_at(owner, curve, frame)))
+
+
+def _is_displaced(owner: Object, path: str, index: int, frame: float) -> bool:
+    curve = _curve(owner, path, index)
+    if not (curve and curve.modifiers and (key := _key_at(owner, curve, frame))):
+        return False
+    return not math.isclose(curve.evaluate(key.co[0]), key.co[1], rel_tol=NOISE, abs_tol=NOISE)

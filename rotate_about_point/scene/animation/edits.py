@@ -1,4 +1,4 @@
-"""Edits an object's curves so that no other user of them notices, and can take every edit back."""
+"""Edits curves so that no other user of them notices, and can take every edit back."""
 
 from __future__ import annotations
 
@@ -9,39 +9,44 @@ import bpy
 import numpy as np
 from bpy.types import Action, AnimData, FCurve, Object
 
+from ...maths.animation.keys import Keys
 from ...maths.precision import FLOAT32_ROUNDING
-from ..data.access import Holder, editable, present
+from ..data import versions
+from ..data.access import Holder, Item, editable, owner_of, present
+from ..data.actions import holders
+from ..data.evaluation import Evaluation
+from ..data.unkeyed import AnimatedValues, Channel
+from . import curves
 
 if TYPE_CHECKING:
     from bpy.types import ActionSlot
 
-from ...maths.animation.keys import Keys
-from ..data import versions
-from ..data.actions import holders
-from . import curves
 
-GROUP = "Object Transforms"  # Where Blender puts an object's own keys.
+def group_of(item: Item) -> str:
+    """The channel group in which Blender puts an object's or a bone's keys."""
+    return "Object Transforms" if isinstance(item, Object) else item.name
 
 
 class Edits:
-    """A journal of changes to animation, by the object that owns it."""
+    """A journal of changes to animation, by the object or bone that they are for.
+
+    A change to the action itself is the armature's, and lasts while any of its bones needs it.
+    """
 
     def __init__(self) -> None:
-        self._undo: dict[Object, list[Callable[[], object]]] = {}
+        self._undo: dict[Item, list[Callable[[], object]]] = {}
         self._shared: dict[tuple[Action, ActionSlot | None], bool] = {}
         self._copies: dict[Object, dict[Action, Action]] = {}
+        self._values: dict[Object, AnimatedValues] = {}
+        self._replaced: dict[Item, set[Channel]] = {}
 
-    def owners(self) -> list[Object]:
-        """The objects whose animation has been changed."""
-        return list(self._undo)
-
-    def was_unshared(self, owner: Object) -> bool:
-        """Whether an object was given its own copy of an action."""
-        return bool(self._copies.get(owner))
+    def unshared(self) -> list[Object]:
+        """The objects that were given their own copy of an action."""
+        return list(self._copies)
 
     def active(self, owner: Object) -> AnimData:
         """The object's animation data, with an action of its own that can take new curves."""
-        undo = self._undo.setdefault(owner, [])
+        undo = self._journal(owner)
         if not owner.animation_data:
             owner.animation_data_create()
             undo.append(owner.animation_data_clear)
@@ -71,12 +76,10 @@ class Edits:
             if action not in copies:
                 copies[action] = present(action.copy())
             copy = copies[action]
-            self._undo.setdefault(owner, []).append(
-                lambda: self._discard(holder, copy, action, slot)
-            )
+            self._journal(owner).append(lambda: self._discard(holder, copy, action, slot))
             versions.assign(holder, copy, slot)
 
-    def remember(self, owner: Object, holder: Holder, path: str, index: int) -> FCurve | None:
+    def remember(self, item: Item, holder: Holder, path: str, index: int) -> FCurve | None:
         """Note how a curve stands, or that it does not exist, before a change. Return it."""
         collection = present(versions.curves_of(holder))
         curve = collection.find(path, index=index)
@@ -90,34 +93,62 @@ class Edits:
                 collection.remove(current)
             present(holder.action).update_tag()
 
-        self._undo.setdefault(owner, []).append(put_back)
+        self._journal(item).append(put_back)
         return curve
 
-    def replace(self, owner: Object, holder: Holder, path: str, changes: dict[int, Keys]) -> None:
+    def replace(self, item: Item, holder: Holder, path: str, changes: dict[int, Keys]) -> None:
         """Give the curves of one property new keys, by index. The holder must be claimed."""
         for index, keys in changes.items():
-            curve = self.remember(owner, holder, path, index)
-            curve = curve or versions.add_curve(holder, path, index, GROUP)
+            curve = self.remember(item, holder, path, index)
+            curve = curve or versions.add_curve(holder, path, index, group_of(item))
+            self._replaced.setdefault(item, set()).add((path, index))
             curves.write(curve, keys)
             if keys.has_automatic_handles():
                 # They stay automatic only if Blender would put them where they are.
                 curve.update()
-                if not np.allclose(
-                    curves.read(curve).points,
-                    keys.points,
-                    rtol=FLOAT32_ROUNDING,
-                    atol=FLOAT32_ROUNDING,
-                ):
+                moved = curves.read(curve).points
+                if not np.allclose(moved, keys.points, FLOAT32_ROUNDING, FLOAT32_ROUNDING):
                     keys = keys.frozen()
                 curves.write(curve, keys)
         present(holder.action).update_tag()
 
-    def revert(self, owner: Object) -> None:
-        """Take back every edit of one object."""
-        undo = self._undo.pop(owner, [])
-        self._copies.pop(owner, None)
+    def revert(self, item: Item) -> None:
+        """Take back every edit of one object or bone."""
+        if item not in self._undo:
+            return
+        undo, owner = self._journal(item), owner_of(item)
+        del self._undo[item]
+        self._replaced.pop(item, None)
         while undo:
             undo.pop()()
+        if item == owner:
+            self._copies.pop(owner, None)
+        elif not any(other != owner == owner_of(other) for other in self._undo):
+            self.revert(owner)
+
+    def revert_all(self) -> None:
+        """Take back everything."""
+        for item in sorted(self._undo, key=lambda item: isinstance(item, Object)):
+            self.revert(item)
+
+    def settle(self, evaluation: Evaluation) -> None:
+        """Let replaced curves set their channels, and keep all else that was not yet keyed."""
+        if not self._values:
+            return
+        replaced: dict[Object, set[Channel]] = {}
+        for item, channels in self._replaced.items():
+            replaced.setdefault(owner_of(item), set()).update(channels)
+        for owner in replaced:
+            owner.update_tag(refresh={"TIME"})
+        evaluation.update()
+        values, self._values = self._values, {}
+        if sum(kept.put_back(replaced.get(owner, ())) for owner, kept in values.items()):
+            evaluation.update()
+
+    def _journal(self, item: Item) -> list[Callable[[], object]]:
+        if (owner := owner_of(item)) not in self._values:
+            self._values[owner] = AnimatedValues(owner)
+        return self._undo.setdefault(item, [])
 
     def _discard(
         self, holder: Holder, ours: Action, original: Action | None, slot: ActionSlot | None

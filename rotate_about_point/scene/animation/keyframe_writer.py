@@ -2,29 +2,35 @@
 
 from __future__ import annotations
 
+from collections import Counter, defaultdict
+from functools import cache
+
 import numpy as np
 
-from ...maths import channels
 from ...maths.arrays import Bools, Floats, Ints
 from ...maths.goal import Goal
 from ...maths.matrices import largest
-from ...maths.pose import LOCATION, ROTATION, Pose, Spaces
-from ...maths.precision import FLOAT32_STEP, NOISE
+from ...maths.precision import NOISE
 from ...maths.step import Step, alike
-from .. import faults
+from .. import faults, notes
 from ..data.access import owner_of, present
-from ..data.actions import holders, moves_channel, playing_curves, strips
+from ..data.actions import holders, strips
+from ..data.playback import Playback
+from ..data.table import Recording
 from ..faults import Fault
 from ..members.base import Members
+from ..members.guards import Guards
 from ..report import Note
 from ..solve.pose_writer import Change, PoseWriter, Snapshot
-from .arcs import arc_keys, whole_quaternion
+from .arcs import arc_keys
+from .bake import Extent, baked_keys
 from .edits import Edits
-from .rekey import baked, rekey
+from .rekey import rekey
 from .remap import Inexact, remap
 from .schedule import Schedule
 
-_EVERY_FRAME = "Its curves could not keep their shape exactly, so it is keyed on every frame."
+# The ways to key a row. Each is tried if Blender does not show what the one before should give.
+_GENTLE, _THINNED, _EVERY_FRAME = range(3)
 
 
 class NeedsEveryFrame(Exception):
@@ -37,155 +43,152 @@ class KeyframeWriter(PoseWriter):
     edits_keys = True
 
     def __init__(
-        self, members: Members, goal: Goal, schedule: Schedule, edits: Edits, *, ignore_locks: bool
+        self,
+        members: Members,
+        schedule: Schedule,
+        playback: Playback,
+        edits: Edits,
+        *,
+        ignore_locks: bool,
     ) -> None:
-        for obj in members.animated.values():
-            if moves_channel(obj, ("hide_viewport",)):
-                members.evaluation.probe(obj)
-            for holder in holders(obj):  # Some edits that scripts make to curves tag nothing.
-                present(holder.action).update_tag()
         super().__init__(members, ignore_locks=ignore_locks)
         for row, obj in members.animated.items():
             if present(obj.animation_data).use_tweak_mode:
                 self.immovable.setdefault(row, faults.TWEAKING)
-        self._goal, self._schedule, self._edits = goal, schedule, edits
-        self._must_bake: set[int] = set()  # Rows that a gentler way has failed.
+            for holder in holders(obj):  # Some edits that scripts make to curves tag nothing.
+                present(holder.action).update_tag()
+        self.schedule, self._playback, self._edits = schedule, playback, edits
+        self._ways: Counter[int] = Counter()
         self._notes: dict[int, str] = {}
-
-    def first_snapshot(self) -> Snapshot:
-        if self._schedule.keyable.any():
-            self._first = self.snapshot()
-        else:
-            self._first = _joined([_complete(self._first)] * len(self._schedule.frames))
-        return self._first
+        self._unkeyed: dict[int, Floats | None] = {}  # By row, that pose once it has been turned.
+        playback.include(members.evaluated_objects())
+        if not schedule.keyable.any():
+            self.first = self._snapshot_of(Recording(len(schedule.frames)))
+            return
+        tracks = members.world_tracks() + members.pose_tracks() + members.space_tracks()
+        self.first = self._snapshot_of(playback.record(schedule.frames, tracks))
+        now = np.array([members.evaluation.scene.frame_current_final])
+        keyed = members.values(playback.record(now, members.pose_tracks()))[0]
+        self._unkeyed = dict.fromkeys(np.flatnonzero((keyed != self.initial).any(axis=1)).tolist())
 
     def snapshot(self) -> Snapshot:
-        snapshots = []
-        for frame in self.members.evaluation.counting(self._schedule.frames.tolist()):
-            self.members.evaluation.go_to(frame)
-            snapshots.append(_complete(self._read()))
-        return _joined(snapshots)
+        members, frames = self.members, self.schedule.frames
+        worlds = members.worlds(self._playback.record(frames, members.world_tracks()))
 
-    def assign(self, change: Change) -> dict[int, Fault]:
+        @cache
+        def details() -> Recording:
+            tracks = members.world_tracks() + members.pose_tracks() + members.space_tracks()
+            return self._playback.record(frames, tracks)
+
+        return Snapshot(
+            worlds, lambda: members.pose(details()), lambda: members.spaces(worlds, details())
+        )
+
+    def assign(self, change: Change, goal: Goal) -> dict[int, Fault]:
         self.flush()  # Channels without a curve must be as they were at first.
-        timing, arcs = self._schedule.timing, {}
-        steady = np.zeros(len(change.rows), bool)
-        if change.step and timing:
+        arcs, steady = {}, np.zeros(len(change.rows), bool)
+        if change.step and self.schedule.timing:
             protected = self.guards.protected(change.rows)
             protected = np.zeros((len(change.rows), 4), bool) if protected is None else protected
-            arcs = arc_keys(
-                change,
-                self._goal,
-                self._schedule,
-                self._first.worlds,
-                self.members.carrier,
-                protected,
-            )
+            worlds, carrier = self.first.worlds, self.members.carrier
+            arcs = arc_keys(change, goal, self.schedule, worlds, carrier, protected)
         elif change.step:
             steady = _is_steady(change, change.step)
+        self._turn_unkeyed(change)
 
-        found = {}
+        found, to_bake = {}, []
         for place in self.members.evaluation.counting(range(len(change.rows))):
             row = int(change.rows[place])
-            obj, mode = owner_of(self.members.items[row]), int(self.members.modes[row])
-            gentle = row not in self._must_bake
+            item, gentle = self.members.items[row], self._ways[row] == _GENTLE
             try:
-                if gentle and place in arcs and not any(strips(obj, playing=True)):
-                    rekey(obj, mode, arcs[place], self._edits, keep_earlier=True)
+                if gentle and place in arcs and not any(strips(owner_of(item), playing=True)):
+                    joint = change.pose.values[-1, place]
+                    rekey(item, int(change.pose.modes[place]), arcs[place], self._edits, joint)
                 elif not (gentle and steady[place] and self._remap(change.take(np.array([place])))):
-                    self._bake(change.take(np.array([place])))
+                    to_bake.append(place)
             except Inexact:
                 found[row] = faults.NOT_KEYABLE
-        return found
+        return found | (self._bake(change.take(np.array(to_bake))) if to_bake else {})
 
     def restore(self, rows: Ints) -> None:
         for row in rows.tolist():
-            self._edits.revert(owner_of(self.members.items[row]))
+            self._edits.revert(self.members.items[row])
             self._notes.pop(row, None)
+            if row in self._unkeyed:
+                self._unkeyed[row] = None
         super().restore(rows)
-        self.queue(rows, self.initial[rows])  # Playing the keys has changed the channels too.
+        self.queue(rows, self.initial[rows])  # The new keys may have set the channels meanwhile.
 
     def retry(self, row: int) -> bool:
-        untried = row not in self._must_bake
-        self._must_bake.add(row)
-        return untried
+        self._ways[row] += 1
+        return self._ways[row] <= _EVERY_FRAME
 
-    def notes(self) -> list[Note]:
-        """What the artist should know about the new keys."""
+    def finish(self) -> list[Note]:
+        """Give back the poses that were not keyed yet, turned. Call once the edits have settled."""
+        turned = {row: values for row, values in self._unkeyed.items() if values is not None}
+        if turned:
+            rows = np.array(sorted(turned))
+            keyed = Guards.of(self.members, ignore_locks=True, edits_keys=False).keyed[rows]
+            wanted = np.array([turned[row] for row in rows.tolist()])
+            self.queue(rows, np.where(keyed, wanted, self.members.values()[0, rows]))
+            self.flush()
+            self.members.evaluation.update()
         return [Note(self.members.items[row].name, self._notes[row]) for row in sorted(self._notes)]
 
+    def _snapshot_of(self, when: Recording) -> Snapshot:
+        worlds, pose = self.members.worlds(when), self.members.pose(when)
+        spaces = self.members.spaces(worlds, when)
+        return Snapshot(worlds, lambda: pose, lambda: spaces)
+
+    def _turn_unkeyed(self, change: Change) -> None:
+        places = np.flatnonzero(np.isin(change.rows, list(self._unkeyed)))
+        if change.step and len(places):
+            now, part = self.members.evaluation.scene.frame_current_final, change.take(places)
+            step = present(part.step).at(int(np.abs(self.schedule.frames - now).argmin()))
+            values = step.applied(part.pose.modes, self.initial[None, part.rows])[0]
+            self._unkeyed.update(zip(part.rows.tolist(), values, strict=True))
+
     def _remap(self, change: Change) -> bool:
-        assert change.step
-        row, obj = change.rows[0], owner_of(self.members.items[change.rows[0]])
-        step, initial = _first_frame(change.step), self.initial[None, change.rows]
+        row, item = change.rows[0], self.members.items[change.rows[0]]
+        step, initial = present(change.step).at(0), self.initial[None, change.rows]
         try:
-            if remap(obj, int(change.pose.modes[0]), step, initial[0, 0], self._edits):
-                self._notes[row] = _EVERY_FRAME
+            if remap(item, int(change.pose.modes[0]), step, initial[0, 0], self._edits):
+                self._notes[row] = notes.KEYED_ANEW
         except Inexact:
-            self._edits.revert(obj)
+            self._edits.revert(item)
             return False
         values = step.applied(change.pose.modes, initial, self.guards.protected(change.rows))
         guarded = (self.guards.locked | self.guards.driven)[change.rows]
         self.queue(change.rows, np.where(guarded, initial[0], values[0]))
         return True
 
-    def _bake(self, change: Change) -> None:
-        schedule, row, mode = self._schedule, change.rows[0], int(change.pose.modes[0])
-        if not schedule.keyable.any():
+    def _bake(self, change: Change) -> dict[int, Fault]:
+        if not self.schedule.keyable.any():
             raise NeedsEveryFrame
-        obj, chosen = owner_of(self.members.items[row]), np.array(schedule.keyable)
-        linear_ends = any(curve.extrapolation == "LINEAR" for curve in playing_curves(obj))
-        chosen[[0, -1]] = linear_ends
-        # An action hides the strips under it at all times, so it has to repeat their motion.
-        keep_earlier = schedule.timing is not None and not (
-            linear_ends or any(strips(obj, playing=True))
-        )
-        if keep_earlier and schedule.timing:
-            chosen &= schedule.frames >= schedule.timing.start
-        if any(strips(obj, playing=True)):  # A strip may let go just past its ends.
-            inside = np.flatnonzero(schedule.keyable)
-            chosen[[inside[0] - 1, inside[-1] + 1]] = True
-
-        shift = np.abs(change.values - change.pose.values)[:, 0].max(axis=0)
-        values = change.values[chosen]
-        columns = np.flatnonzero(
-            shift[LOCATION] > FLOAT32_STEP * np.abs(values[..., LOCATION]).max()
-        ).tolist()
-        if shift[ROTATION].any():
-            values[..., ROTATION] = channels.unwound(change.pose.modes, values[..., ROTATION])
-            turns = (
-                np.abs(values - change.pose.values[chosen])[:, 0, ROTATION].max(axis=0) > NOISE / 4
-            )
-            columns += [3 + index for index in whole_quaternion(mode, turns)]
-        times = schedule.frames[chosen]
-        keys = {column: baked(times, values[:, 0, column], linear_ends) for column in columns}
-        rekey(obj, mode, keys, self._edits, keep_earlier=keep_earlier)
-        self._must_bake.add(row)
-        self._notes[row] = _EVERY_FRAME
+        groups: dict[tuple[Extent, bool], dict[int, list[float]]] = defaultdict(dict)
+        for place, row in enumerate(change.rows.tolist()):
+            self._ways[row] = max(self._ways[row], _THINNED)
+            extent, own_keys = Extent.of(self.members.items[row], self.schedule)
+            groups[extent, self._ways[row] == _THINNED][place] = own_keys
+        found = {}
+        for (extent, thin), places in groups.items():
+            part = change.take(np.array(list(places)))
+            baked = baked_keys(part, self.schedule, extent, list(places.values()), thin=thin)
+            for place, row in enumerate(part.rows.tolist()):
+                joint = part.pose.values[extent.first, place] if extent.keeps_earlier else None
+                mode = int(part.pose.modes[place])
+                try:
+                    rekey(self.members.items[row], mode, baked[place], self._edits, joint)
+                    self._notes[row] = notes.KEYED_ANEW
+                except Inexact:
+                    found[row] = faults.NOT_KEYABLE
+        return found
 
 
 def _is_steady(change: Change, step: Step) -> Bools:
     """Which rows take the same step on every frame."""
     modes = change.pose.modes
-    same = alike(
-        modes,
-        _first_frame(step).applied(modes, change.pose.values),
-        change.values,
-        change.space,
-        change.size,
-    )
+    constant = step.at(0).applied(modes, change.pose.values)
+    same = alike(modes, constant, change.values, change.space, change.size)
     drift: Floats = largest(step.location_map[..., :3, :3] - step.location_map[:1, :, :3, :3], 2)
     return np.asarray(same & (drift.max(axis=0) <= NOISE))
-
-
-def _first_frame(step: Step) -> Step:
-    return Step(step.location_map[:1], step.axis[:1], step.angle[:1])
-
-
-def _complete(snapshot: Snapshot) -> tuple[Floats, Pose, Spaces]:
-    return snapshot.worlds, snapshot.pose, snapshot.spaces
-
-
-def _joined(frames: list[tuple[Floats, Pose, Spaces]]) -> Snapshot:
-    worlds, poses, spaces = zip(*frames, strict=True)
-    return Snapshot(np.concatenate(worlds), lambda: Pose.stack(poses), lambda: Spaces.stack(spaces))

@@ -1,4 +1,4 @@
-"""Writes new keys into an object's active action, from some frame on, keeping those before it."""
+"""Writes new keys into the active action, from some frame on, keeping those before it."""
 
 from __future__ import annotations
 
@@ -6,11 +6,12 @@ import math
 from dataclasses import replace
 
 import numpy as np
-from bpy.types import FCurve, Object
+from bpy.types import FCurve
 
-from ...maths.animation.keys import LINEAR, Keys
+from ...maths.animation.keys import CONSTANT, LINEAR, Keys
 from ...maths.arrays import Floats
-from ..data.access import present
+from ...maths.precision import TOLERANCE
+from ..data.access import Item, owner_of, present
 from ..data.actions import plays
 from ..data.versions import curves_of
 from ..members.base import properties
@@ -18,51 +19,68 @@ from . import curves
 from .edits import Edits
 from .remap import Inexact
 
+# In gimbal lock a turn may have to start from other Euler angles for the same rotation. The old
+# ones are then held for this long. Blender's editors would merge keys that are much closer.
+_JUMP = 1 / 64
+
 
 def rekey(
-    obj: Object, mode: int, columns: dict[int, Keys], edits: Edits, *, keep_earlier: bool
+    item: Item, mode: int, columns: dict[int, Keys], edits: Edits, joint: Floats | None
 ) -> None:
-    """Give channels, by their column in a pose, new keys."""
+    """Give channels, by their column in a pose, new keys.
+
+    Earlier keys are kept if there is a `joint`: the old channels (7,) at the first new key.
+    """
     if not columns:
         return
-    holder = edits.active(obj)
+    holder = edits.active(owner_of(item))
     collection = present(curves_of(holder))
     for name, span in properties(mode):
-        changes = {}
-        for column in columns.keys() & range(span.start, span.stop):
-            keys, curve = columns[column], collection.find(name, index=column - span.start)
-            if curve and not curve.is_empty:
-                old = curves.read(curve)
-                if old.modified or not plays(curve) or (old.cycles and not old.is_flat()):
+        changes = {
+            column - span.start: keys
+            for column, keys in sorted(columns.items())
+            if span.start <= column < span.stop
+        }
+        path = item.path_from_id(name)
+        found = [collection.find(path, index=index) for index in range(span.stop - span.start)]
+        old = {index: curve for index, curve in enumerate(found) if curve and not curve.is_empty}
+        for index in changes.keys() & old.keys():
+            if old[index].modifiers or old[index].sampled_points or not plays(old[index]):
+                keys = curves.read(old[index])
+                if keys.modified or not plays(old[index]) or not keys.is_flat():
                     raise Inexact
-                keys = _spliced(curve, old, keys) if keep_earlier else keys
-            changes[column - span.start] = keys
-        edits.replace(obj, holder, name, dict(sorted(changes.items())))
+        if changes and joint is not None:
+            start = next(iter(changes.values())).times[0]
+            if any(curve.range()[0] < start for curve in old.values()):
+                changes = {
+                    index: _spliced(old.get(index), joint[span][index], keys)
+                    for index, keys in changes.items()
+                }
+        edits.replace(item, holder, path, changes)
 
 
-def baked(times: Floats, values: Floats, linear_ends: bool) -> Keys:
-    """A key at every time, less those inside a stretch where nothing changes."""
-    moves = np.diff(values.astype(np.float32)) != 0
-    needed = np.append(moves, linear_ends) | np.insert(moves, 0, True)
-    return replace(Keys.straight(times[needed], values[needed]), linear_ends=linear_ends)
-
-
-def _spliced(curve: FCurve, old: Keys, new: Keys) -> Keys:
-    """The old curve up to the first new key, then the new keys."""
+def _spliced(curve: FCurve | None, value: float, new: Keys) -> Keys:
+    """The old curve up to the first new key, where it has `value`, then the new keys."""
     start = new.times[0]
-    earlier = old.frozen().where(old.times < start)
-    if not len(earlier.times):
-        return new
-    if (old.times == start).any():
-        points = np.array(new.points)
-        joint = old.points[:, old.times == start][:, 0]
-        points[1, 0] = joint[1] + points[0, 0] - joint[0]
-        return earlier.followed_by(replace(new, points=points))
+    earlier = _until(curve, start) if curve else Keys.straight(new.times[:1], np.array([value]))
+    if not math.isclose(new.values[0], value, rel_tol=TOLERANCE, abs_tol=TOLERANCE):
+        earlier.details["interpolation"][-1] = CONSTANT
+        new = new.with_key_at(start + _JUMP) or new
+        return earlier.followed_by(new.where(new.times >= start + _JUMP))
+    points = np.array(new.points)
+    points[1, 0] = earlier.points[1, -1] + points[0, 0] - earlier.points[0, -1]
+    return earlier.where(earlier.times < start).followed_by(replace(new, points=points))
 
-    # The cut falls inside a segment, whose shape depended on a key that is now gone.
-    earlier.details["interpolation"][-1] = LINEAR
-    frames = np.arange(math.floor(earlier.times[-1]) + 1, start)
-    values = np.array([curve.evaluate(frame) for frame in (*frames.tolist(), start)])
-    if len(frames) and (values != earlier.values[-1]).any():
-        earlier = earlier.followed_by(Keys.straight(frames, values[:-1]))
-    return earlier.followed_by(new)
+
+def _until(curve: FCurve, time: float) -> Keys:
+    """A curve's keys, ending with one at `time`."""
+    old = curves.read(curve)
+    if cut := old.with_key_at(time):
+        return cut.where(cut.times <= time)
+    # Part of a Bounce, or the like, is no longer a Bounce.
+    earlier = old.frozen().where(old.times < time)
+    earlier.details["interpolation"][-1:] = LINEAR
+    last = earlier.times[-1] if len(earlier.times) else time
+    frames = np.append(np.arange(math.floor(last) + 1, time), time)
+    values = np.array([curve.evaluate(frame) for frame in frames.tolist()])
+    return earlier.followed_by(Keys.straight(frames, values))

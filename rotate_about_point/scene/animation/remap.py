@@ -1,4 +1,4 @@
-"""Applies one constant step to all of an object's actions, keeping the artist's keys if it can."""
+"""Applies one constant step to an object or bone in all actions, keeping its keys if it can."""
 
 from __future__ import annotations
 
@@ -6,16 +6,18 @@ import math
 from dataclasses import replace
 
 import numpy as np
-from bpy.types import NlaStrip, Object
+from bpy.types import NlaStrip
 
 from ...maths import channels, rotations
 from ...maths.animation.keys import Cycles, Keys, weighted_sum
+from ...maths.animation.thinning import ranks_of, thinned
 from ...maths.animation.timing import CLOSEST
 from ...maths.arrays import Floats
+from ...maths.matrices import largest
 from ...maths.pose import LOCATION, ROTATION
 from ...maths.precision import FLOAT32_ROUNDING, NOISE
 from ...maths.step import Step
-from ..data.access import Holder
+from ..data.access import Holder, Item, owner_of
 from ..data.actions import holders, plays
 from ..data.versions import curves_of, slot_of
 from ..members.base import properties
@@ -29,11 +31,12 @@ class Inexact(Exception):
     """These curves cannot take the step by themselves."""
 
 
-def remap(obj: Object, mode: int, step: Step, initial: Floats, edits: Edits) -> bool:
-    """Turn the object's curves. Return whether any had to be keyed on every frame.
+def remap(item: Item, mode: int, step: Step, initial: Floats, edits: Edits) -> bool:
+    """Turn an object's or a bone's curves. Return whether any had to be keyed anew.
 
     `initial` (7,) has the values of the channels that no curve sets.
     """
+    obj = owner_of(item)
     by_action: dict[tuple[object, object], list[Holder]] = {}
     for holder in holders(obj):
         by_action.setdefault((holder.action, slot_of(holder)), []).append(holder)
@@ -41,7 +44,7 @@ def remap(obj: Object, mode: int, step: Step, initial: Floats, edits: Edits) -> 
     for users in by_action.values():
         changes = {}
         for name, columns in properties(mode):
-            group = _Group(users, name, initial[columns])
+            group = _Group(users, item.path_from_id(name), initial[columns])
             if any(group.keys):
                 changes[name] = group.turned(mode, step, columns)
                 resampled |= group.resampled
@@ -49,17 +52,17 @@ def remap(obj: Object, mode: int, step: Step, initial: Floats, edits: Edits) -> 
             for holder in users:
                 edits.claim(obj, holder)
             for name, new in changes.items():
-                edits.replace(obj, users[0], name, new)
+                edits.replace(item, users[0], item.path_from_id(name), new)
     return resampled
 
 
 class _Group:
     """The curves of one property in one action."""
 
-    def __init__(self, users: list[Holder], name: str, initial: Floats) -> None:
+    def __init__(self, users: list[Holder], path: str, initial: Floats) -> None:
         collection, holder = curves_of(users[0]), users[0]
         found = [
-            collection.find(name, index=i) if collection else None for i in range(len(initial))
+            collection.find(path, index=i) if collection else None for i in range(len(initial))
         ]
         self._curves = [curve if curve and plays(curve) else None for curve in found]
         self.keys = [curves.read(curve) if curve else None for curve in self._curves]
@@ -93,7 +96,7 @@ class _Group:
         new[..., ROTATION] = channels.unwound(modes, new[..., ROTATION])
         if fit := _as_sums(old[:, 0, columns], new[:, 0, columns]):
             return self._mixed(*fit)
-        return {i: self._dense(every, times, new[:, 0, columns][:, i]) for i in every}
+        return self._resampled(every, times, dict(enumerate(new[:, 0, columns].T)))
 
     def _mixed(self, weights: Floats, offsets: Floats) -> dict[int, Keys]:
         """Keys for new = weights · old + offsets."""
@@ -104,7 +107,7 @@ class _Group:
             [k.values[0] if k else rest for k, rest in zip(self.keys, self._initial, strict=True)]
         )
         varying = {i: keys for i, keys in enumerate(self.keys) if keys and not keys.is_flat()}
-        result = {}
+        result, unlike = {}, []
         for i, row in enumerate(weights):
             own = self.keys[i]
             sources = sorted((j for j in varying if row[j]), key=lambda j: j != i)
@@ -127,8 +130,12 @@ class _Group:
                     [varying[j] for j in sources], row[sources].tolist(), offset
                 )
             else:
-                times = self._sample_times(sources)
-                result[i] = self._dense(sources, times, self._sampled(times) @ row + offsets[i])
+                unlike.append(i)
+        if unlike:
+            sources = [j for j in varying if weights[unlike, j].any()]
+            times = self._sample_times(sources)
+            values = self._sampled(times) @ weights.T + offsets
+            result |= self._resampled(sources, times, {i: values[:, i] for i in unlike})
         return result
 
     def _varying(self, indices: list[int]) -> list[Keys]:
@@ -167,7 +174,10 @@ class _Group:
         ]
         return np.array(columns).T
 
-    def _dense(self, indices: list[int], times: Floats, values: Floats) -> Keys:
+    def _resampled(
+        self, indices: list[int], times: Floats, values: dict[int, Floats]
+    ) -> dict[int, Keys]:
+        """Keys by index, with one on each frame where the curves `indices` had one."""
         sources = self._varying(indices)
         if any(keys.modified for keys in sources):
             raise Inexact
@@ -180,7 +190,16 @@ class _Group:
             )
             cycles = Cycles(before, after)
         linear_ends = any(keys.linear_ends for keys in sources)
-        return replace(Keys.straight(times, values), cycles=cycles, linear_ends=linear_ends)
+        samples = np.stack(list(values.values()), axis=-1)[None]
+        kept = np.isin(times, np.concatenate([keys.times for keys in sources]))
+        if linear_ends:  # Blender continues the outer lines.
+            kept[1:2] = kept[-2:-1] = True
+        tolerance = NOISE / 4 + FLOAT32_ROUNDING * largest(samples, 2)
+        (fit,) = thinned(times, samples, tolerance, ranks_of(times), kept[None])
+        return {
+            index: replace(fit.keys(channel), cycles=cycles, linear_ends=linear_ends)
+            for channel, index in enumerate(values)
+        }
 
 
 def _shown(strip: NlaStrip) -> Floats:

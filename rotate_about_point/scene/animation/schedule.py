@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -24,19 +25,22 @@ class Schedule:
     keyable: Bools  # Which frames a bake keys. The rest are only checked.
     timing: Timing | None  # None when the whole animation takes the whole turn.
     arc_times: Floats
+    old_keys: Floats  # The frames of keys that the motion comes from, where it may have corners.
 
     @classmethod
     def dense(
-        cls, first: int, last: int, count: int, timing: Timing | None, arc_times: Floats
+        cls, motion: list[float], count: int, timing: Timing | None, arc_times: Floats
     ) -> Schedule:
-        """Every frame of some motion, for `count` objects."""
+        """Every frame of the turn and of some motion's keys, for `count` objects."""
+        old_keys = np.unique([*motion, *arc_times[:1], *arc_times[-1:]])
+        first, last = math.floor(old_keys[0]), math.ceil(old_keys[-1])
         check_keys(count, last - first + 1)
         inside = np.union1d(np.arange(first, last + 1, dtype=np.float64), arc_times)
         check_keys(count, len(inside))
         away = np.append(np.ceil(_BEYOND * max(last - first, 24)), 1)
         outside = np.clip(np.concatenate([first - away, last + away]), -LAST_FRAME, LAST_FRAME)
         frames = np.union1d(inside, outside)
-        return cls(frames, (frames >= first) & (frames <= last), timing, arc_times)
+        return cls(frames, (frames >= first) & (frames <= last), timing, arc_times, old_keys)
 
     @classmethod
     def sparse(cls, timing: Timing, angle: float, arc_times: Floats) -> Schedule:
@@ -44,7 +48,7 @@ class Schedule:
         wanted = min(_ODD_FACTOR, _ODD_ANGLE / abs(angle)) if angle else _ODD_FACTOR
         telling = int(np.abs(timing.progress(arc_times) - wanted).argmin())
         frames = np.unique(arc_times[[0, 1, telling, -1]])
-        return cls(frames, np.zeros(len(frames), bool), timing, arc_times)
+        return cls(frames, np.zeros(len(frames), bool), timing, arc_times, np.zeros(0))
 
     def factors(self) -> Floats:
         """(frames, 1): how much of the turn each frame takes."""

@@ -2,7 +2,7 @@
 
 from typing import TypeAlias, TypeVar, cast
 
-from bpy.types import ID, AnimData, Armature, NlaStrip, Object, PoseBone, bpy_struct
+from bpy.types import ID, AnimData, Armature, Depsgraph, NlaStrip, Object, PoseBone, bpy_struct
 
 Item = Object | PoseBone  # What has transform channels.
 Holder = AnimData | NlaStrip  # What has an action assigned.
@@ -20,6 +20,12 @@ def present(value: _T | None) -> _T:
 def owner_of(item: Item) -> Object:
     """An object itself, or the armature object of a pose bone."""
     return cast(Object, item.id_data)
+
+
+def evaluated(item: Item, graph: Depsgraph) -> Item:
+    """An object or a pose bone as a dependency graph has evaluated it."""
+    owner = owner_of(item).evaluated_get(graph)
+    return owner if isinstance(item, Object) else present(owner.pose).bones[item.name]
 
 
 def armature_of(obj: Object) -> Armature:

@@ -14,9 +14,11 @@ from .access import Item
 
 # These multiply their owner's matrix from the left, as a parent does.
 _PARENT_LIKE = {"CHILD_OF", "ARMATURE", "FOLLOW_PATH", "OBJECT_SOLVER"}
+_AIMING = {"TRACK_TO", "DAMPED_TRACK", "LOCKED_TRACK"}
 # While one of these alters the result, no other channel values would get past it.
 _FIRM = {
-    *("TRACK_TO", "DAMPED_TRACK", "LOCKED_TRACK", "STRETCH_TO", "IK", "SPLINE_IK"),
+    *_AIMING,
+    *("STRETCH_TO", "IK", "SPLINE_IK"),
     *("LIMIT_LOCATION", "LIMIT_ROTATION", "LIMIT_SCALE", "LIMIT_DISTANCE"),
 }
 
@@ -43,6 +45,13 @@ class Stack:
     def firm(self) -> bool:
         """Whether the others can only overrule the channels, never add to them."""
         return all(constraint.type in _FIRM for constraint in self.others)
+
+    @property
+    def aims_at(self) -> Object | None:
+        """The last target, if all that the others do is aim."""
+        if self.others and all(constraint.type in _AIMING for constraint in self.others):
+            return getattr(self.others[-1], "target", None)
+        return None
 
     @property
     def appends(self) -> bool:

@@ -2,21 +2,17 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
 from typing import TypeVar
 
 import bpy
-from bpy.types import Object
+from bpy.types import ID, Object, Scene
 
 from .access import present
 from .table import ObjectOrder
 
 Progress = Callable[[float], None]
 _T = TypeVar("_T")
-
-_TRANSFORM = ("location", "rotation_euler", "rotation_quaternion", "rotation_axis_angle", "scale")
 
 
 class Evaluation:
@@ -30,7 +26,7 @@ class Evaluation:
         self.order = ObjectOrder()
         self.scene = present(bpy.context.scene)
         self.view_layer = present(bpy.context.view_layer)
-        self._probes: list[Object] = []
+        self._temporary: list[ID] = []
         self._progress, self._done = progress, 0.0
         if objects and not objects[0].visible_get(view_layer=self.view_layer):
             self._move_to_home_of(objects)
@@ -40,8 +36,8 @@ class Evaluation:
         return self
 
     def __exit__(self, *_: object) -> None:
-        if self._probes:
-            bpy.data.batch_remove(self._probes)
+        if self._temporary:
+            bpy.data.batch_remove(self._temporary)
             self.update()
         if self._progress:
             self._progress(1.0)
@@ -56,48 +52,19 @@ class Evaluation:
         for obj in self._hidden(objects):
             self.probe(obj)
 
-    def probe(self, parent: Object | None) -> Object:
+    def probe(self, parent: Object | None, scene: Scene | None = None) -> Object:
         """Add an empty that lasts as long as this evaluation."""
         # Blender keeps objects sorted by name, and appends fastest.
-        empty = bpy.data.objects.new(f"~probe {len(self._probes):07}", None)
-        self._probes.append(empty)
-        self.order.forget()
+        empty = bpy.data.objects.new(f"~probe {len(self._temporary):07}", None)
+        self.adopt(empty)
         empty.parent = parent
-        self.scene.collection.objects.link(empty)
+        (scene or self.scene).collection.objects.link(empty)
         return empty
 
-    def go_to(self, frame: float) -> None:
-        """Evaluate the scene at a time as keys count it. Use inside `travelling`."""
-        frame *= self.scene.render.frame_map_new / self.scene.render.frame_map_old
-        self.scene.frame_set(math.floor(frame), subframe=frame - math.floor(frame))
+    def adopt(self, data: ID) -> None:
+        """Remove a data-block when this evaluation ends."""
+        self._temporary.append(data)
         self.order.expire()
-
-    @contextmanager
-    def travelling(self, needed: bool = True) -> Iterator[set[Object]]:
-        """Come back to the current frame, and to the poses that were set but not yet keyed.
-
-        Objects added to the yielded set have new keys, and are left as those place them.
-        """
-        if not needed:
-            yield set()
-            return
-        frame, subframe = self.scene.frame_current, self.scene.frame_subframe
-        posed = [
-            (obj, item, [getattr(item, name)[:] for name in _TRANSFORM])
-            for obj in self.order.objects
-            if obj.animation_data
-            for item in ([obj, *obj.pose.bones] if obj.pose else [obj])
-        ]
-        rekeyed: set[Object] = set()
-        try:
-            yield rekeyed
-        finally:
-            self.scene.frame_set(frame, subframe=subframe)
-            for obj, item, values in posed:
-                for name, value in zip(_TRANSFORM, values, strict=True):
-                    if obj not in rekeyed and getattr(item, name)[:] != value:
-                        setattr(item, name, value)
-            self.update()
 
     def counting(self, items: Sequence[_T]) -> Iterator[_T]:
         """Yield `items`, reporting progress. A pass takes a third of what is left of the bar."""
@@ -106,6 +73,7 @@ class Evaluation:
         for index, item in enumerate(items):
             if self._progress and index % 16 == 0:
                 self._progress(start + share * index / len(items))
+                self.order.expire()
             yield item
 
     def _hidden(self, objects: list[Object]) -> list[Object]:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections import deque
 from collections.abc import Sequence
-from functools import cached_property
+from dataclasses import dataclass, field
 from itertools import compress
 from operator import attrgetter, methodcaller
 from typing import Any, cast
@@ -22,24 +22,35 @@ _BULK_GAIN = 20
 
 
 class ObjectOrder:
-    """The order of `bpy.data.objects`, which `foreach_get` follows. Stale once that changes."""
+    """The order of `bpy.data.objects`, which `foreach_get` follows.
+
+    Any handler may add or rename an object, so the order is checked again after each `expire`.
+    """
 
     def __init__(self) -> None:
         self._read: dict[str, NDArray[Any]] = {}
+        self._objects: list[Object] = []
+        self._position: dict[Item, int] = {}
+        self._identities = np.zeros(0, np.int32)
+        self._checked = False
 
-    @cached_property
+    @property
     def objects(self) -> list[Object]:
-        """Every object in the file."""
-        return cast(list[Object], bpy.data.objects.values())
-
-    @cached_property
-    def _position(self) -> dict[Item, int]:
-        return dict(zip(self.objects, range(len(self.objects)), strict=True))
+        """Every object in the file: the same list for as long as the order holds."""
+        if not self._checked:
+            identities = np.empty(len(bpy.data.objects), np.int32)
+            bpy.data.objects.foreach_get("session_uid", identities)
+            if not np.array_equal(identities, self._identities):
+                self._objects = cast(list[Object], bpy.data.objects.values())
+                self._identities, self._position = identities, {}
+            self._checked = True
+        return self._objects
 
     def positions(self, objects: Sequence[Item]) -> Ints | slice:
         """Where `objects` stand in that order."""
         if objects == self.objects:
             return slice(None)
+        self._position = self._position or {obj: at for at, obj in enumerate(self.objects)}
         return np.fromiter(map(self._position.__getitem__, objects), np.intp, len(objects))
 
     def favours_bulk(self, count: int) -> bool:
@@ -55,14 +66,20 @@ class ObjectOrder:
         return self._read[name]
 
     def expire(self, name: str | None = None) -> None:
-        """Call after setting a property, or with no name after Blender has evaluated."""
+        """Call after setting a property, or with no name after other code may have run."""
+        self._checked &= name is not None
         self._read = {key: kept for key, kept in self._read.items() if name not in (None, key)}
 
-    def forget(self) -> None:
-        """Call after adding or removing an object."""
-        vars(self).pop("objects", None)
-        vars(self).pop("_position", None)
-        self.expire()
+
+@dataclass(frozen=True)
+class Recording:
+    """Properties on several frames. One that was not recorded keeps its present value."""
+
+    frames: int = 1
+    values: dict[tuple[Table, str], NDArray[np.float32]] = field(default_factory=dict)
+
+
+NOW = Recording()
 
 
 class Table:
@@ -82,29 +99,29 @@ class Table:
             part._found = objects, rows if isinstance(positions, slice) else positions[rows]
         return part
 
-    def floats(self, name: str, width: int) -> Floats:
-        """(1, rows, width): one frame of a vector property."""
-        return self._read(name, width, np.float32).astype(np.float64)[None]
+    def floats(self, name: str, width: int, when: Recording = NOW) -> Floats:
+        """(frames, rows, width) of a vector property."""
+        if (self, name) in when.values:
+            return when.values[self, name].astype(np.float64)
+        values = self.read(name, width, np.float32).astype(np.float64)[None]
+        return values if when.frames == 1 else np.repeat(values, when.frames, axis=0)
 
     def flags(self, name: str, width: int = 1) -> NDArray[np.bool_]:
         """(rows, width) of a boolean property."""
-        return self._read(name, width, np.bool_)
+        return self.read(name, width, np.bool_)
 
-    def matrices(self, name: str) -> Floats:
-        """(1, rows, 4, 4): one frame of a matrix property."""
-        if self._bulk(len(self.items)):  # `foreach_get` gives matrices column by column.
-            return self.floats(name, 16).reshape(1, -1, 4, 4).swapaxes(-1, -2)
-        rows = [row[:] for matrix in map(attrgetter(name), self.items) for row in matrix]
-        return np.array(rows, np.float64).reshape(1, -1, 4, 4)
+    def matrices(self, name: str, when: Recording = NOW) -> Floats:
+        """(frames, rows, 4, 4) of a matrix property."""
+        return self.floats(name, 16, when).reshape(when.frames, -1, 4, 4).swapaxes(-1, -2)
 
     def enums(self, name: str) -> Ints:
         """(rows,) of Blender's numbers for an enum property."""
         if self._bulk(len(self.items)):
-            return self._read(name, 1, np.int32)[:, 0].astype(np.intp)
-        numbers = [
-            cast(EnumProperty, item.bl_rna.properties[name]).enum_items for item in self.items[:1]
-        ]
-        return np.array([numbers[0][getattr(item, name)].value for item in self.items], np.intp)
+            return self.read(name, 1, np.int32)[:, 0].astype(np.intp)
+        props = [cast(EnumProperty, item.bl_rna.properties[name]) for item in self.items[:1]]
+        numbers = {option.identifier: option.value for prop in props for option in prop.enum_items}
+        # A value that no longer applies, such as Bone without an armature, has no name.
+        return np.array([numbers.get(getattr(item, name), -1) for item in self.items], np.intp)
 
     def write(self, name: str, rows: Ints, values: Floats) -> None:
         """Set a vector property of some rows. Blender notices after `tag`."""
@@ -130,11 +147,14 @@ class Table:
     def _bulk(self, count: int) -> bool:
         return self._order is not None and self._order.favours_bulk(count)
 
-    def _read(self, name: str, width: int, dtype: type) -> NDArray[Any]:
+    def read(self, name: str, width: int, dtype: type) -> NDArray[Any]:
+        """(rows, width) as `foreach_get` gives it: a matrix comes column by column."""
         if self._bulk(len(self.items)):
             everything, positions = self._read_all(name, width, dtype)
             return everything if isinstance(positions, slice) else everything.take(positions, 0)
         values = list(map(attrgetter(name), self.items))
+        if width == 16:
+            values = [column for matrix in values for column in matrix.col]
         return np.array([v[:] for v in values] if width > 1 else values, dtype).reshape(-1, width)
 
     def _read_all(self, name: str, width: int, dtype: type) -> tuple[NDArray[Any], Ints | slice]:
@@ -143,3 +163,6 @@ class Table:
         if self._found is None or self._found[0] is not objects:
             self._found = objects, self._order.positions(self.items)
         return self._order.read(name, width, dtype), self._found[1]
+
+
+Track = tuple[Table, str, int]  # A property to record, and its width.

@@ -59,13 +59,16 @@ def add_slot(holder: Holder, owner: ID) -> ActionSlot | None:
 
 
 def add_curve(holder: Holder, path: str, index: int, group: str) -> FCurve:
-    """Add an empty curve to a named group."""
-    if not _SLOTS:
+    """Add an empty curve to a named group, in the colour that Blender gives its axis."""
+    if _SLOTS:
+        bag = present(_channelbag(holder))
+        curve = bag.fcurves.new(path, index=index)
+        curve.group = bag.groups.get(group) or bag.groups.new(group)
+    else:
         add: Callable[..., FCurve] = _legacy_curves(present(holder.action)).new
-        return add(path, index=index, action_group=group)
-    bag = present(_channelbag(holder))
-    curve = bag.fcurves.new(path, index=index)
-    curve.group = bag.groups.get(group) or bag.groups.new(group)
+        curve = add(path, index=index, action_group=group)
+    if present(bpy.context.preferences).edit.use_insertkey_xyz_to_rgb:
+        curve.color_mode = "AUTO_YRGB" if path.endswith("quaternion") else "AUTO_RGB"
     return curve
 
 

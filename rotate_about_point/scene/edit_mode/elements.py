@@ -2,14 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import ExitStack
+from functools import partial
 from operator import attrgetter
-from typing import cast
+from typing import Any, cast
 
 import bmesh
 import numpy as np
-from bmesh.types import BMVert
+from bmesh.types import BMesh, BMVert
 from bpy.types import ID, Armature, Curve, EditBone, Lattice, LatticePoint, Mesh, Object
 from mathutils import Matrix
 
@@ -168,8 +169,26 @@ def _turn_mesh(obj: Object, local_turn: Floats, undo: ExitStack | None) -> None:
         undo.callback(bmesh.update_edit_mesh, data, destructive=False)
         undo.callback(_setter(points), _positions(points))
     mesh.transform(Matrix(local_turn.tolist()), filter={"SELECT"})
+    _turn_free_normals(mesh, local_turn, undo)
     mesh.normal_update()
     bmesh.update_edit_mesh(data, loop_triangles=True, destructive=False)
+
+
+def _turn_free_normals(mesh: BMesh, local_turn: Floats, undo: ExitStack | None) -> None:
+    """Other custom normals are relative to their faces, and follow by themselves."""
+    faces = partial(filter, attrgetter("select"), mesh.faces)
+    domains: list[tuple[Any, Iterable[Any]]] = [
+        (mesh.verts, filter(attrgetter("select"), mesh.verts)),
+        (mesh.faces, faces()),
+        (mesh.loops, (corner for face in faces() for corner in face.loops)),
+    ]
+    turn_normal = Matrix(invert(local_turn[None])[0][0, :3, :3].T.tolist())
+    for domain, selected in domains:
+        if (layer := domain.layers.float_vector.get("custom_normal")) is not None:
+            for element in selected:
+                if undo is not None:
+                    undo.callback(element.__setitem__, layer, element[layer].copy())
+                element[layer] = (turn_normal @ element[layer]).normalized()
 
 
 def _turn_points(points: Sequence[_Point], local_turn: Floats, undo: ExitStack) -> None:

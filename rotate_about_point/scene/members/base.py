@@ -14,13 +14,19 @@ from ...maths.arrays import Bools, Floats, Ints
 from ...maths.channels import AXIS_ANGLE, QUATERNION
 from ...maths.goal import at_carriers
 from ...maths.pose import LOCATION, Pose, Spaces
-from ..data.access import present
+from ..data.access import owner_of, present
+from ..data.actions import drivers, playing_curves
 from ..data.constraints import Stack
 from ..data.evaluation import Evaluation
-from ..data.table import Table
+from ..data.table import NOW, Recording, Table, Track
 from ..faults import Fault
 
 _Kind = TypeVar("_Kind", Object, PoseBone)
+
+_OTHER_CHANNELS = {
+    **dict.fromkeys(("scale", "delta_scale", "delta_location", "delta_rotation_euler"), 3),
+    "delta_rotation_quaternion": 4,
+}
 
 NO_CARRIER = -1
 OUTSIDE_CARRIER = -2  # Its carrier was turned earlier, with other members.
@@ -47,16 +53,39 @@ class Members(ABC):
         self.offsets: dict[int, Floats] = {}  # By row, what `set_offset` has put in place.
 
     @abstractmethod
-    def worlds(self) -> Floats:
-        """(1, rows, 4, 4), as last evaluated."""
+    def worlds(self, when: Recording = NOW) -> Floats:
+        """(frames, rows, 4, 4), as evaluated."""
 
     @abstractmethod
-    def spaces(self, worlds: Floats) -> Spaces:
-        """The spaces of the channels as last evaluated, less what `set_offset` put in them."""
+    def spaces(self, worlds: Floats, when: Recording = NOW) -> Spaces:
+        """The spaces of the channels as evaluated, less what `set_offset` put in them."""
 
     @abstractmethod
-    def pose(self) -> Pose:
-        """The channels as they stand."""
+    def pose(self, when: Recording = NOW) -> Pose:
+        """The channels."""
+
+    @abstractmethod
+    def world_tracks(self) -> list[Track]:
+        """What `worlds` needs recorded."""
+
+    @abstractmethod
+    def space_tracks(self) -> list[Track]:
+        """What `spaces` needs recorded, beside the worlds and the pose."""
+
+    def pose_tracks(self) -> list[Track]:
+        """What `pose` needs recorded: the channels that a turn sets, and any others that move."""
+        widths = {"location": 3}
+        widths |= {name: at.stop - at.start for (name, at), _ in self._rotations(self.modes)}
+        for owner in set(self.animated.values()):
+            for curve in (*playing_curves(owner), *drivers(owner)):
+                name = curve.data_path.rpartition(".")[2]
+                if name in _OTHER_CHANNELS and hasattr(self.items[0], name):
+                    widths[name] = _OTHER_CHANNELS[name]
+        return [(self.table, name, width) for name, width in widths.items()]
+
+    def evaluated_objects(self) -> list[Object]:
+        """The objects that a playback has to evaluate."""
+        return list(map(owner_of, self.items))
 
     @abstractmethod
     def immovable(self) -> dict[int, Fault]:
@@ -74,12 +103,12 @@ class Members(ABC):
         """Multiply a row's original parent inverse from the right, or restore it."""
         raise TypeError(f"{self.items[row].name} has no parent inverse")
 
-    def values(self) -> Floats:
-        """(1, rows, 7): the location and rotation channels."""
-        values = np.zeros((1, len(self.items), 7))
-        values[..., LOCATION] = self.table.floats("location", 3)
+    def values(self, when: Recording = NOW) -> Floats:
+        """(frames, rows, 7): the location and rotation channels."""
+        values = np.zeros((when.frames, len(self.items), 7))
+        values[..., LOCATION] = self.table.floats("location", 3, when)
         for (name, columns), rows in self._rotations(self.modes):
-            read = self.table.floats(name, columns.stop - columns.start)
+            read = self.table.floats(name, columns.stop - columns.start, when)
             values[..., columns] = (
                 read if rows.all() else np.where(rows[:, None], read, values[..., columns])
             )

@@ -16,7 +16,7 @@ from .. import faults
 from ..data.access import armature_of, editable, owner_of, present
 from ..data.constraints import Stack
 from ..data.evaluation import Evaluation
-from ..data.table import Table
+from ..data.table import NOW, Recording, Table, Track
 from ..faults import Fault
 from .base import Members, find_carriers
 
@@ -34,6 +34,7 @@ class BoneMembers(Members):
         armatures = list(dict.fromkeys(self._owners))
         parents = {row: bone.parent for row, bone in enumerate(bones)}
         self.carrier = find_carriers(bones, parents, attrgetter("parent"))
+        self._parents = Table([bone.parent or bone for bone in bones])
         chains = _chain_constraints(armatures)
         self.stacks = {}
         for row, bone in enumerate(bones):
@@ -44,33 +45,46 @@ class BoneMembers(Members):
         self.animated = {row: obj for row, obj in enumerate(self._owners) if obj.animation_data}
         evaluation.reveal(armatures)
 
-    def worlds(self) -> Floats:
-        return self._armatures.matrices("matrix_world") @ self.table.matrices("matrix")
+    def worlds(self, when: Recording = NOW) -> Floats:
+        return self._armatures.matrices("matrix_world", when) @ self.table.matrices("matrix", when)
 
-    def spaces(self, worlds: Floats) -> Spaces:
-        matrices, axes = zip(*map(_inherited, self._bones), strict=True)
-        space = Space(np.array(matrices)[None], np.array(axes)[None])
-        space = space.moved(self._armatures.matrices("matrix_world"))
+    def spaces(self, worlds: Floats, when: Recording = NOW) -> Spaces:
+        inherited = [
+            list(map(_inherited, self._bones, parents))
+            for parents in self._parents.matrices("matrix", when)
+        ]
+        matrices, axes = (
+            np.array([[pair[i] for pair in row] for row in inherited]) for i in (0, 1)
+        )
+        space = Space(matrices, axes).moved(self._armatures.matrices("matrix_world", when))
         carried = [row for row, stack in self.stacks.items() if not stack.others]
         if carried:
-            motion = np.tile(np.eye(4), (1, len(self.items), 1, 1))
-            motion[:, carried] = (worlds @ invert(space.world(self.pose()))[0])[:, carried]
+            motion = np.tile(np.eye(4), (when.frames, len(self.items), 1, 1))
+            motion[:, carried] = (worlds @ invert(space.world(self.pose(when)))[0])[:, carried]
             space = space.moved(motion)
         # A bone at the origin still carries the rounding of the whole rig.
         reach = np.maximum(
             largest(space.world_from_local[..., :3, :], 2), largest(worlds[..., :3, 3])
         )
+        world = np.tile(np.eye(4), (when.frames, 1, 1, 1))
         known = Space(
-            np.concatenate([np.eye(4)[None, None], space.world_from_local], axis=1),
-            np.concatenate([np.eye(3)[None, None], space.axes], axis=1),
+            np.concatenate([world, space.world_from_local], axis=1),
+            np.concatenate([world[..., :3, :3], space.axes], axis=1),
         )
         return Spaces(np.arange(1, len(self.items) + 1), known, np.pad(reach, ((0, 0), (1, 0))))
 
-    def pose(self) -> Pose:
-        values = self.values()
+    def pose(self, when: Recording = NOW) -> Pose:
+        values = self.values(when)
         # A connected bone ignores its location, which comes to the same as a delta that cancels it.
         delta = np.where(self.connected()[:, None], -values[..., LOCATION], 0.0)
-        return Pose(self.modes, values, self.table.floats("scale", 3), delta, np.eye(3)[None, None])
+        scale = self.table.floats("scale", 3, when)
+        return Pose(self.modes, values, scale, delta, np.eye(3)[None, None])
+
+    def world_tracks(self) -> list[Track]:
+        return [(self._armatures, "matrix_world", 16), (self.table, "matrix", 16)]
+
+    def space_tracks(self) -> list[Track]:
+        return [(self._parents, "matrix", 16)]
 
     def immovable(self) -> dict[int, Fault]:
         found = {}
@@ -85,13 +99,15 @@ class BoneMembers(Members):
         return np.array([bone.bone.use_connect for bone in self._bones], bool)
 
 
-def _inherited(bone: PoseBone) -> tuple[Floats, Floats]:
+def _inherited(bone: PoseBone, parent_matrix: Floats) -> tuple[Floats, Floats]:
     """Armature from local: the 4x4 for the location, and the 3x3 for the rotation."""
     rest, parent = bone.bone, bone.parent
     convert = partial(rest.convert_local_to_pose, matrix_local=rest.matrix_local)
     if parent:
         convert = partial(
-            convert, parent_matrix=parent.matrix, parent_matrix_local=parent.bone.matrix_local
+            convert,
+            parent_matrix=Matrix(parent_matrix.tolist()),
+            parent_matrix_local=parent.bone.matrix_local,
         )
 
     def posed(basis: Matrix) -> Floats:

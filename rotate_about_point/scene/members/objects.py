@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
+from functools import partial
 from typing import cast
 
 import bpy
 import numpy as np
-from bpy.types import ChildOfConstraint, Constraint, Curve, FCurve, Object, Scene
+from bpy.types import ChildOfConstraint, Constraint, Curve, FCurve, Object
 from mathutils import Matrix
 
 from ...maths import channels
@@ -15,11 +16,11 @@ from ...maths.arrays import Floats
 from ...maths.matrices import invert, largest
 from ...maths.pose import Pose, Space, Spaces
 from .. import faults
-from ..data.access import editable, present
+from ..data.access import editable, owner_of, present
 from ..data.actions import moves_channel
 from ..data.constraints import Stack
 from ..data.evaluation import Evaluation
-from ..data.table import Table
+from ..data.table import NOW, Recording, Table, Track
 from ..faults import Fault
 from .base import Members, find_carriers
 
@@ -41,10 +42,11 @@ class ObjectMembers(Members):
         evaluation: Evaluation,
         *,
         outsiders: Collection[Object] = (),
-        hold_simulated: bool = False,
+        held: Mapping[Object, Fault] | None = None,
     ) -> None:
+        """`outsiders` turn with other members, and a simulation has `held` some in place."""
         super().__init__(Table(objects, evaluation.order), evaluation)
-        self._hold_simulated = hold_simulated
+        self._held = held
         self._objects = objects
         self._inverses: dict[int, Matrix] = {}
         parents, stacks, self.animated = {}, {}, {}
@@ -80,51 +82,61 @@ class ObjectMembers(Members):
             self._parent_inverses = self.table.take(plain).matrices("matrix_parent_inverse")
         evaluation.reveal(objects)
 
-    def worlds(self) -> Floats:
-        return self.table.matrices("matrix_world")
+    def worlds(self, when: Recording = NOW) -> Floats:
+        return self.table.matrices("matrix_world", when)
 
-    def spaces(self, worlds: Floats) -> Spaces:
-        matrices, reach = [np.eye(4)[None, None]], [np.zeros((1, 1))]
+    def spaces(self, worlds: Floats, when: Recording = NOW) -> Spaces:
+        matrices, reach = [np.tile(np.eye(4), (when.frames, 1, 1, 1))], [np.zeros((when.frames, 1))]
         if self._parents.items:
-            parents = self._parents.matrices("matrix_world")
+            parents = self._parents.matrices("matrix_world", when)
             matrices.append(parents @ self._parent_inverses)
             reach.append(largest(parents[..., :3, 3]))
         if self._bases.items:
-            bases = self._bases.matrices("matrix_basis")
+            bases = self._bases.matrices("matrix_basis", when)
             for place, row in enumerate(self._measured.tolist()):
                 if row in self.offsets:
-                    bases[0, place] = self.offsets[row] @ bases[0, place]
+                    bases[:, place] = self.offsets[row] @ bases[:, place]
             matrices.append(worlds[:, self._measured] @ invert(bases)[0])
             reach.append(largest(matrices[-1][..., :3, :], 2))
         if self._probes.items:
-            matrices.append(self._probes.matrices("matrix_world"))
+            matrices.append(self._probes.matrices("matrix_world", when))
             reach.append(largest(matrices[-1][..., :3, :], 2))
         world_from_local = np.concatenate(matrices, axis=1)
         size = np.maximum(np.concatenate(reach, axis=1), largest(world_from_local[..., :3, 3]))
         return Spaces(self._entry, Space.of(world_from_local), size)
 
-    def pose(self) -> Pose:
-        table, modes = self.table, self.modes
-        delta_location = table.floats("delta_location", 3)
-        delta = np.zeros((1, len(modes), 4))  # Axis Angle has no delta that Python can set.
+    def pose(self, when: Recording = NOW) -> Pose:
+        floats, modes = partial(self.table.floats, when=when), self.modes
+        delta_location = floats("delta_location", 3)
+        delta = np.zeros((when.frames, len(modes), 4))  # Python can set none for Axis Angle.
         uses_delta = False
-        if (modes > 0).any() and (euler := table.floats("delta_rotation_euler", 3)).any():
+        if (modes > 0).any() and (euler := floats("delta_rotation_euler", 3)).any():
             delta[:, modes > 0, 1:], uses_delta = euler[:, modes > 0], True
         if (rows := modes == channels.QUATERNION).any():
-            delta[:, rows] = table.floats("delta_rotation_quaternion", 4)[:, rows]
+            delta[:, rows] = floats("delta_rotation_quaternion", 4)[:, rows]
             uses_delta = uses_delta or bool((delta[:, rows] != (1, 0, 0, 0)).any())
         return Pose(
             modes,
-            self.values(),
-            table.floats("scale", 3) * table.floats("delta_scale", 3),
+            self.values(when),
+            floats("scale", 3) * floats("delta_scale", 3),
             delta_location if delta_location.any() else delta_location[:, :1],
             channels.to_matrix(modes, delta) if uses_delta else np.eye(3)[None, None],
         )
 
+    def world_tracks(self) -> list[Track]:
+        return [(self.table, "matrix_world", 16)]
+
+    def space_tracks(self) -> list[Track]:
+        tracks = [(table, "matrix_world", 16) for table in (self._parents, self._probes)]
+        return [track for track in (*tracks, (self._bases, "matrix_basis", 16)) if track[0].items]
+
+    def evaluated_objects(self) -> list[Object]:
+        return [*self._objects, *map(owner_of, self._probes.items)]
+
     def immovable(self) -> dict[int, Fault]:
         found: dict[int, Fault] = {}
-        if simulated := _simulated(self.evaluation.scene, self._hold_simulated):
-            found = {r: faults.SIMULATED for r, obj in enumerate(self._objects) if obj in simulated}
+        if self._held:
+            found = {r: self._held[obj] for r, obj in enumerate(self._objects) if obj in self._held}
         if bpy.data.libraries:
             found |= {r: faults.LINKED for r, obj in enumerate(self._objects) if not editable(obj)}
         return found
@@ -199,20 +211,3 @@ def _mirror_settings(owner: Object, constraint: Constraint, copy: Constraint) ->
             driver.type = "SUM"
             target = driver.variables.new().targets[0]
             target.id, target.data_path = owner, constraint.path_from_id(name)
-
-
-def _simulated(scene: Scene, at_any_frame: bool) -> set[Object]:
-    """The objects that the rigid body simulation places. On its first frame it only reads them."""
-    world = scene.rigidbody_world
-    if not (world and world.enabled and world.collection):
-        return set()
-    cache = world.point_cache
-    if not (at_any_frame or cache.is_baked or scene.frame_current > cache.frame_start):
-        return set()
-    return {obj for obj in world.collection.all_objects if is_dynamic(obj)}
-
-
-def is_dynamic(obj: Object) -> bool:
-    """Whether it is a rigid body that the simulation moves."""
-    body = obj.rigid_body
-    return bool(body and body.type == "ACTIVE" and body.enabled and not body.kinematic)

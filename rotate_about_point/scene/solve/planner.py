@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ...maths import precision
 from ...maths.arrays import Bools, Floats, Ints, take
 from ...maths.goal import Goal
 from ...maths.limits import FLOAT32_MAX
@@ -20,7 +21,7 @@ from .pose_writer import Change, PoseWriter
 
 @dataclass(frozen=True)
 class Plan:
-    """For the rows of `move`. Those with an offset or a fault keep their channels."""
+    """For the rows of `change`. Those with an offset or a fault keep their channels."""
 
     change: Change
     offsets: dict[int, Floats]
@@ -30,15 +31,22 @@ class Plan:
 class Planner:
     """Always plans from the channels as they were at first, so errors never add up."""
 
-    def __init__(self, writer: PoseWriter, goal: Goal) -> None:
+    def __init__(self, writer: PoseWriter, goal: Goal, *, hinged: bool) -> None:
         self._writer, self.goal = writer, goal
-        before = writer.first_snapshot()
+        before = writer.first
         self.worlds, self.pose, self.spaces = before.worlds, before.pose, before.spaces
         self.targets = goal.targets(self.worlds)
         self._extent = self.worlds.max() - self.worlds.min()
         size = np.maximum(largest(self.worlds[..., :3, 3]), largest(self.targets[..., :3, 3]))
         size = np.maximum(size, self.spaces.reach[:, self.spaces.entry])
-        self.size: Floats = np.maximum(size, max(map(abs, goal.turn.pivot)))
+        self.size: Floats = np.maximum(size, largest(goal.pivots))
+        if not self.size.max() <= precision.NEAR:
+            derived = (self.spaces.entry > 0) | self.pose.delta_location.any(axis=(0, 2)) | hinged
+            derived[list(writer.members.stacks)] = True
+            plain = precision.STEPS_IF_KEYED if writer.edits_keys else precision.STEPS_IF_STORED
+            arms = [largest(ends[..., :3, 3] - goal.pivots) for ends in (self.worlds, self.targets)]
+            steps = np.where(derived, precision.STEPS_IF_DERIVED, plain)
+            self.size = precision.tolerated_size(self.size, np.maximum(*arms), steps)
 
     def plan(self, rows: Ints, new: Space | None, carried: Bools) -> Plan:
         """Plan for `rows`, whose spaces will end as `new`, or will stay if that is None."""

@@ -9,11 +9,13 @@ from functools import cached_property
 import numpy as np
 
 from ...maths.arrays import Bools, Floats, Ints, take
+from ...maths.goal import Goal
 from ...maths.pose import Pose, Space, Spaces
 from ...maths.step import Step
 from ..faults import Fault
 from ..members.base import Members
 from ..members.guards import Guards
+from ..report import Note
 
 
 @dataclass(frozen=True)
@@ -47,7 +49,7 @@ class Change:
     step: Step | None  # None if `values` were found by trial.
 
     def take(self, places: Ints) -> Change:
-        """The move of some of its rows."""
+        """The change of some of its rows."""
         if len(places) == len(self.rows):
             return self
         return Change(
@@ -69,20 +71,16 @@ class PoseWriter:
         self.members = members
         self.guards = Guards.of(members, ignore_locks=ignore_locks, edits_keys=self.edits_keys)
         self.immovable = members.immovable()
-        self._first = self._current_snapshot()
-        self.initial: Floats = self._first.pose.values[0]  # (rows, 7) at the current frame
+        self.first = self._current_snapshot()  # The members before anything is written.
+        self.initial: Floats = self.first.pose.values[0]  # (rows, 7) at the current frame
         self._channels = self.initial.copy()
         self._queued = np.zeros(len(self.initial), bool)
-
-    def first_snapshot(self) -> Snapshot:
-        """The members before anything is written."""
-        return self._first
 
     def snapshot(self) -> Snapshot:
         """Let Blender evaluate what was flushed, and read the result."""
         return self._current_snapshot()
 
-    def assign(self, change: Change) -> dict[int, Fault]:
+    def assign(self, change: Change, goal: Goal) -> dict[int, Fault]:
         """Give rows new channels by the next `flush`. Return why some cannot take them."""
         self.queue(change.rows, change.values[0])
         return {}
@@ -110,9 +108,13 @@ class PoseWriter:
         """Blender did not show what a row was given. Say if another way is left to try."""
         return False
 
+    def finish(self) -> list[Note]:
+        """Call when all is written. Return what the artist should know."""
+        return []
+
     def roll_back(self) -> None:
         """Take back everything."""
-        self.members.evaluation.order.forget()
+        self.members.evaluation.order.expire()
         self.restore(np.arange(len(self.initial)))
         self.flush()
         self.members.evaluation.update()
@@ -124,7 +126,7 @@ class PoseWriter:
 
     def has_dependants(self) -> bool:
         """Whether one row could be moved by another."""
-        linked = self.members.stacks or self._first.spaces.entry.any()
+        linked = self.members.stacks or self.first.spaces.entry.any()
         return len(self.initial) > 1 and bool(linked)
 
     def try_without(self, channels: Bools) -> Floats:
@@ -141,8 +143,5 @@ class PoseWriter:
 
     def _current_snapshot(self) -> Snapshot:
         self.members.evaluation.update()
-        return self._read()
-
-    def _read(self) -> Snapshot:
         worlds = self.members.worlds()
         return Snapshot(worlds, self.members.pose, lambda: self.members.spaces(worlds))

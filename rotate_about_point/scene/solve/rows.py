@@ -7,25 +7,28 @@ from enum import IntEnum
 import numpy as np
 
 from ...maths.arrays import Bools, Floats, Ints
+from ...maths.goal import Goal
 from ..faults import Fault
 from .pose_writer import Change, PoseWriter
 
 
 class State(IntEnum):
-    """The first three may be planned again, and the last two are final."""
+    """The first three may be planned again, and the others are final."""
 
     INITIAL = 0  # It holds its initial channels: not yet planned, or carried by another row.
     ASSIGNED = 1  # It holds new channels or an offset.
     BLOCKED = 2  # Its last plan met a fault, so it holds its initial channels.
     FAILED = 3  # The same, for good.
     OVERRULED = 4  # It holds its first plan, and a constraint puts it elsewhere.
+    HINGED = 5  # It holds its initial channels, and a hinge is to turn it.
 
 
 class Rows:
     """Passes each change on to the writer, so that states and Blender's data stay in step."""
 
-    def __init__(self, writer: PoseWriter, initial: Floats) -> None:
-        self._writer, self._initial = writer, initial
+    def __init__(self, writer: PoseWriter, goal: Goal) -> None:
+        initial = writer.first.pose.values
+        self._writer, self._goal, self._initial = writer, goal, initial
         self._states = np.full(initial.shape[1], State.INITIAL)
         self.values = np.array(initial)  # (frames, rows, 7): what the channels should now read.
         self.faults: dict[int, Fault] = {}  # Of the rows that are BLOCKED or FAILED.
@@ -38,7 +41,7 @@ class Rows:
         """INITIAL → ASSIGNED, or FAILED if the writer cannot hold the new channels."""
         if len(change.rows):
             self.values[:, change.rows], self._states[change.rows] = change.values, State.ASSIGNED
-            for row, fault in self._writer.assign(change).items():
+            for row, fault in self._writer.assign(change, self._goal).items():
                 self.fail(row, fault)
 
     def assign_offset(self, row: int, offset: Floats) -> None:
@@ -69,3 +72,8 @@ class Rows:
     def overrule(self, row: int) -> None:
         """INITIAL or ASSIGNED → OVERRULED."""
         self._states[row] = State.OVERRULED
+
+    def hinge(self, rows: Ints) -> None:
+        """Any state → HINGED."""
+        self.reset(rows)
+        self._states[rows] = State.HINGED

@@ -8,7 +8,7 @@ at least one more level of any dependency that was not predicted.
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 
 import numpy as np
 
@@ -16,7 +16,7 @@ from ...maths.arrays import Floats, Ints, take
 from ...maths.goal import Goal, agree, along_chains, at_carriers, winding_slack
 from ...maths.matrices import invert, largest
 from ...maths.pose import Pose
-from ...maths.precision import NOISE
+from ...maths.precision import NOISE, TOLERANCE
 from ...maths.step import alike, nudged
 from .. import faults
 from ..data.actions import drivers
@@ -33,18 +33,21 @@ _MOST_REPEATS = 4
 class Solver:
     """Reads the targets when it is made, and moves nothing until `run`."""
 
-    def __init__(self, writer: PoseWriter, goal: Goal) -> None:
-        self.writer, self._members = writer, writer.members
-        self._planner = Planner(writer, goal)
-        self._rows = Rows(writer, self._planner.pose.values)
+    def __init__(self, writer: PoseWriter, goal: Goal, *, hinged: bool = False) -> None:
+        """Say if some rows may be `hinged`, which adds to their rounding."""
+        self.writer, self.goal, self._members = writer, goal, writer.members
+        self._planner = Planner(writer, goal, hinged=hinged)
+        self._rows = Rows(writer, goal)
         self._replanned: Counter[bytes] = Counter()  # How often, by set of rows.
         self._nudged: set[int] = set()
+        self.disturbed = False  # Whether anything has moved since the targets were read.
 
-    def run(self, *, disturbed: bool = False) -> dict[int, Fault]:
-        """Return the faults of the rows that missed. Say if the scene was `disturbed` meanwhile."""
+    def run(self) -> dict[int, Fault]:
+        """Return the faults of the rows that missed."""
         fewest = len(self._members.items)
-        if not disturbed:
+        if not self.disturbed:
             self._advance(np.arange(fewest), None)
+        self.disturbed = True
         while True:
             self.writer.flush()
             now = self.writer.snapshot()
@@ -52,10 +55,24 @@ class Solver:
             if len(missed) < fewest:  # Something a nudge relied on may have landed since.
                 fewest = len(missed)
                 self._nudged.clear()
-            rows = missed[~self._rows.are(State.FAILED, State.OVERRULED)[missed]]
+            rows = missed[~self._rows.are(State.FAILED, State.OVERRULED, State.HINGED)[missed]]
             remedies = (self._follow_spaces, self._check_channels, self._nudge, self._give_up)
             if not (len(rows) and any(remedy(rows, now) for remedy in remedies)):
-                return {row: self._fault(row) for row in missed.tolist()}
+                return {row: self._fault(row, now) for row in missed.tolist()}
+
+    def obstacles(self) -> dict[int, Fault]:
+        """What would stop each row from turning by itself. Writes nothing."""
+        batches = self._batches(np.arange(len(self._members.items)))
+        return {row: f for rows in batches for row, f in self._plan(rows, None).faults.items()}
+
+    def leave_to_hinges(self, rows: Collection[int]) -> None:
+        """Have just these rows keep their channels. All that had failed get another chance."""
+        self._rows.reset(
+            np.flatnonzero(self._rows.are(State.FAILED, State.OVERRULED, State.HINGED))
+        )
+        self._rows.hinge(np.array(sorted(rows), np.intp))
+        self._replanned.clear()
+        self.disturbed = True
 
     def missed(self, worlds: Floats) -> Ints:
         """The rows that are not at their targets."""
@@ -80,9 +97,8 @@ class Solver:
             for batch in self._batches(rows[~carried]):
                 self._apply(self._plan(batch, now))
             rows = rows[carried]
-            if now is None and not goal.keep_orientation:
-                factors = np.broadcast_to(goal.factors[-1], len(carrier))
-                arrives = factors[rows] == factors[carrier[rows]]
+            if now is None:
+                arrives = goal.shared_by(rows, carrier[rows])
                 self._rows.reset(rows[arrives])
                 rows = rows[~arrives]
             if len(rows):
@@ -136,7 +152,7 @@ class Solver:
             if row in self._members.stacks and row not in self._rows.faults:
                 self._rows.overrule(row)
             else:
-                self._rows.fail(row, self._fault(row))
+                self._rows.fail(row, self._fault(row, now))
         return True
 
     def _stale(self, rows: Ints, now: Snapshot) -> Ints:
@@ -222,9 +238,13 @@ class Solver:
             self._rows.fail(row, faults.UNREACHABLE)
         return bool(lost)
 
-    def _fault(self, row: int) -> Fault:
+    def _fault(self, row: int, now: Snapshot) -> Fault:
         if row in self._rows.faults:
             return self._rows.faults[row]
-        if row in self._members.stacks:
-            return faults.constrained(self._members.stacks[row].names)
-        return faults.UNREACHABLE
+        if row not in self._members.stacks:
+            return faults.UNREACHABLE
+        stack, planner = self._members.stacks[row], self._planner
+        gap = largest((now.worlds[:, row] - planner.targets[:, row])[..., :3, 3])
+        if stack.aims_at and (gap <= TOLERANCE * planner.size[:, row]).all():
+            return faults.aimed(stack.names[-1], stack.aims_at.name)
+        return faults.constrained(stack.names)

@@ -1,0 +1,1 @@
+"""Turns things by a constraint, and leaves their channels and keys alone."""

@@ -1,0 +1,1 @@
+"""What is drawn for an object, beyond its own matrix."""

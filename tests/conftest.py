@@ -12,6 +12,7 @@ _profile = tempfile.TemporaryDirectory(prefix="blender-profile-")
 for name in [name for name in os.environ if name.startswith("BLENDER_USER_")]:
     del os.environ[name]
 os.environ["BLENDER_USER_RESOURCES"] = _profile.name
+os.environ["XDG_STATE_HOME"] = _profile.name
 
 
 @pytest.fixture(scope="session")

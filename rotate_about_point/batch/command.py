@@ -1,16 +1,17 @@
 """`rotate-about-point` and `blender -c rotate_about_point`."""
 
+import errno
 import json
 import os
 import signal
 import sys
 import time
 from collections import Counter
-from contextlib import closing
+from contextlib import suppress
 from dataclasses import asdict
 from importlib.util import find_spec
 
-from . import arguments, runner, tasks
+from . import arguments, flags, runner, tasks
 from .messages import Result
 
 _NO_BPY = (
@@ -23,35 +24,30 @@ _NOTES_SHOWN = 5
 
 def main(argv: list[str] | None = None, *, blender: str | None = None) -> int:
     """Run the command and return its exit status. `blender` is the application, if in one."""
-    parser = arguments.make_parser(
-        "blender -c rotate_about_point" if blender else "rotate-about-point"
-    )
+    parser = flags.make_parser("blender -c rotate_about_point" if blender else "rotate-about-point")
     try:
         options = arguments.parse(parser, sys.argv[1:] if argv is None else argv)
         try:
             todo = tasks.plan(options)
+            if not (blender or find_spec("bpy")):
+                parser.exit(2, f"{parser.prog}: error: {_NO_BPY}\n")
+            job = runner.Job(todo, arguments.order_of(options), options)
         except ValueError as error:
             parser.error(str(error))
-        if not (blender or find_spec("bpy")):
-            parser.exit(2, f"{parser.prog}: error: {_NO_BPY}\n")
     except SystemExit as stop:
         return int(stop.code or 0)
 
     for number in (signal.SIGINT, signal.SIGTERM):  # Blender has its own handler for Ctrl+C.
-        signal.signal(number, signal.default_int_handler)
-    counts, started, status = Counter[str](), time.monotonic(), 0
-    try:
-        with closing(runner.run(todo, arguments.order_of(options), options, blender)) as results:
-            for index, result in enumerate(results, 1):
-                counts[result.status] += 1
-                _tell(f"[{index}/{len(todo)}]", result)
-                if options.json:
-                    print(json.dumps(asdict(result)), flush=True)
-    except KeyboardInterrupt:
-        status = 130
-    except BrokenPipeError:  # The reader has gone, as `head` does.
-        os.dup2(os.open(os.devnull, os.O_WRONLY), 1)
-        status = 1
+        signal.signal(number, job.stop)
+    if job.warning:
+        _say(job.warning)
+    counts, started, heard = Counter[str](), time.monotonic(), True
+    for index, result in enumerate(job.run(blender), 1):
+        counts[result.status] += 1
+        _tell(f"[{index}/{len(todo)}]", result)
+        if options.json and heard and not (heard := _print_json(result, bool(options.pictures))):
+            job.stop()
+    status = 1 if not heard else 130 if counts.total() < len(todo) else 0
     tally = [
         f"{counts[name]} {name}" for name in ("ok", "partial", "skipped", "failed") if counts[name]
     ]
@@ -62,9 +58,27 @@ def main(argv: list[str] | None = None, *, blender: str | None = None) -> int:
     return status or int(counts["failed"] > 0)
 
 
+def _print_json(result: Result, with_picture: bool) -> bool:
+    """False if standard output takes no more."""
+    fields = asdict(result)
+    if not with_picture:
+        del fields["picture"]
+    try:
+        if sys.stdout is None:
+            raise OSError(errno.EBADF, "It is closed")
+        print(json.dumps(fields), flush=True)
+    except OSError as error:
+        # A reader that has gone, as `head` does, is EINVAL on Windows.
+        if error.errno not in (errno.EPIPE, errno.EINVAL):
+            _say(f"Cannot write to standard output: {error.strerror}")
+        os.dup2(os.open(os.devnull, os.O_WRONLY), 1)  # Or Python would complain again as it ends.
+        return False
+    return True
+
+
 def _tell(position: str, result: Result) -> None:
     arrow = f" -> {result.output}" if result.output not in (None, result.input) else ""
-    detail = "it exists" if result.status == "skipped" else f"{len(result.turned)} turned"
+    detail = "it is done" if result.status == "skipped" else f"{len(result.turned)} turned"
     _say(f"{position} {result.status}: {result.input}{arrow}: {result.error or detail}")
     problems = result.problems if len(result.problems) > 1 or not result.error else []
     for lines in (["{name} ({reason}): {message}".format(**p) for p in problems], result.notes):
@@ -76,6 +90,6 @@ def _tell(position: str, result: Result) -> None:
 
 def _say(line: str) -> None:
     """Names come from files, and must not be able to steer the terminal."""
-    print(
-        "".join(c if c.isprintable() else ascii(c)[1:-1] for c in line), file=sys.stderr, flush=True
-    )
+    with suppress(OSError):
+        text = "".join(c if c.isprintable() else ascii(c)[1:-1] for c in line)
+        print(text, file=sys.stderr, flush=True)

@@ -17,7 +17,21 @@ class Order:
     patterns: list[str]
     collections: list[str]
     everything: bool
+    excluded: list[str]
+    frame: int | None
     allow_partial: bool
+
+
+@dataclass(frozen=True)
+class Paths:
+    """Where one file comes from and goes. All are absolute."""
+
+    source: str
+    format: str  # Of the output.
+    output: str | None  # Only its name and folder are the worker's business,
+    temporary: str | None  # because the worker writes this.
+    picture: str | None
+    libraries: list[str]  # The files that this job changes, which the source may link.
 
 
 @dataclass
@@ -32,6 +46,7 @@ class Result:
     matrix: list[list[float]] | None = None
     error: str | None = None
     notes: list[str] = field(default_factory=list)
+    picture: str | None = None
 
     def fail(self, error: str) -> "Result":
         """Nothing was written, so nothing has turned."""

@@ -1,24 +1,23 @@
-"""The process that has Blender in it: opens a file, turns it, and saves a temporary copy."""
+"""The process that has Blender in it: opens a file, turns it, and writes a temporary copy."""
 
 import json
 import os
 import signal
 import sys
-from collections.abc import Sequence
-from dataclasses import asdict, replace
+import tempfile
+from dataclasses import asdict
 from pathlib import Path
-from typing import cast
 
 import bpy
 
-from .. import jobs
-from ..scene import pivots
 from ..scene.data.access import present
-from ..scene.report import summary
-from . import saving
+from . import exchange, pictures, saving
+from .blend_file import BlendFile, make_folder, write_blend
 from .choosing import choose_objects, named
-from .format import is_complete, read_header
-from .messages import MARK, Order, Result
+from .formats import BLEND, format_of
+from .messages import MARK, Order, Paths, Result
+from .round_trip import gap_after_import
+from .turning import on_frame, turn_objects, with_pivot_found
 
 
 def serve() -> None:
@@ -33,12 +32,15 @@ def serve() -> None:
 
     send("ready")
     for line in sys.stdin:
-        order, source, temporary = json.loads(line)
-        result = Result(source)
+        order, places = json.loads(line)
+        paths, result = Paths(**places), Result(places["source"])
         try:
-            _process(Order(**order), Path(source), temporary and Path(temporary), result)
+            with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as scratch:
+                _process(
+                    Order(**order), paths, Path(paths.temporary or f"{scratch}/dry.blend"), result
+                )
         except OSError as error:
-            result.fail(f"{error.strerror}: {error.filename}")
+            result.fail(f"{error.strerror}: {error.filename}" if error.strerror else str(error))
         except (ValueError, RuntimeError) as error:  # Blender's own errors are RuntimeErrors.
             result.fail(" ".join(str(error).removeprefix("Error: ").split()))
         except Exception as error:
@@ -46,83 +48,79 @@ def serve() -> None:
         try:
             send(asdict(result))
         except OSError:  # The command was killed.
-            if temporary:
-                saving.discard(Path(temporary))
+            if paths.temporary:
+                saving.discard(Path(paths.temporary))
             return
 
 
-def _process(order: Order, source: Path, temporary: Path | None, result: Result) -> None:
-    header = read_header(source)
-    if header.version and header.version > bpy.app.version[:2]:
-        raise _too_new(header.version)
-    # With its own interface, a file also keeps its current scene, workspace and mode.
-    bpy.ops.wm.open_mainfile(filepath=str(source), load_ui=True, use_scripts=False)
-    version = tuple(cast(Sequence[int], bpy.data.version))
-    if version > tuple(bpy.app.version_file):
-        raise _too_new(version)
-    for library in bpy.data.libraries:
-        if library.is_missing:
-            result.notes.append(f"The library {library.filepath} is missing; its links are kept")
+def _process(order: Order, paths: Paths, working: Path, result: Result) -> None:
+    source, context, blend = Path(paths.source), bpy.context, None
+    if format_of(source) in (BLEND, None):
+        blend = BlendFile(source, working)
+        result.notes += blend.notes
+        if blend.losses and not order.allow_partial:
+            raise ValueError(f"Not written without --allow-partial. {' '.join(blend.losses)}")
+    else:
+        result.notes += [f"Blender said on opening it: {text}" for text in exchange.read(source)]
 
-    _turn(order, result)
-    if bpy.app.autoexec_fail:
-        result.notes.append(f"Its scripts were not run: {bpy.app.autoexec_fail_message}")
-    if result.status == "failed":
-        return
-    if temporary:
-        _save(temporary, compress=header.compressed)
-    if version[0] < bpy.app.version[0]:
-        result.notes.append(
-            f"Saving upgrades it from Blender {_dotted(version)} to {_dotted(bpy.app.version)}, "
-            "which older versions may not open"
-        )
-
-
-def _save(path: Path, *, compress: bool) -> None:
-    try:
-        path.parent.mkdir(parents=True, exist_ok=True)
-    except OSError as error:
-        raise ValueError(f"Cannot make the folder {path.parent}: {error.strerror}") from None
-    bpy.ops.wm.save_as_mainfile(
-        filepath=str(path), copy=True, relative_remap=True, compress=compress
-    )
-    if not is_complete(path):
-        raise ValueError("The file could not be written to its end. Is the disk full?")
-
-
-def _turn(order: Order, result: Result) -> None:
-    context = bpy.context
     scene = (
         named("scene", order.scene, bpy.data.scenes)[0] if order.scene else present(context.scene)
     )
-    view_layer = present(context.view_layer) if scene == context.scene else scene.view_layers[0]
-    settings = jobs.Settings(**order.settings)
-    if settings.pivot_object:
-        pivot = named("pivot object", settings.pivot_object, bpy.data.objects)[0]
-        settings = replace(settings, pivot_object=pivot.name_full)
-    with context.temp_override(scene=scene, view_layer=view_layer):
-        selection = jobs.Selection(choose_objects(order, scene, view_layer))
-        turns = jobs.read_turns(settings, selection, pivots.cursor_matrix(scene), order.operation)
-        result.matrix = turns[0].matrix.tolist()
-        report = jobs.run(order.operation, settings, selection, turns)
-        for twin in report.created:  # The file keeps the selection that it was saved with.
-            if twin.select_get():
-                twin.select_set(False)
-    result.status = "partial" if report.problems else "ok"
-    result.turned = [obj.name for obj in report.turned]
-    result.problems = [asdict(problem) for problem in report.problems]
-    if report.problems and not order.allow_partial:
-        result.fail(f"Not written without --allow-partial. {summary(report.problems)}")
-    else:
-        result.notes += [f"{note.name}: {note.message}" for note in report.notes]
+    order = with_pivot_found(order)
+    layer = present(context.view_layer) if scene == context.scene else scene.view_layers[0]
+    with context.temp_override(scene=scene, view_layer=layer), on_frame(scene, order.frame):
+        objects = choose_objects(order, scene, layer, all_by_default=not blend, notes=result.notes)
+        before = (
+            pictures.shoot(context.evaluated_depsgraph_get(), objects) if paths.picture else None
+        )
+        turn, report = turn_objects(order, scene, objects, paths.libraries, result)
+    if blend and blend.losses and result.status == "ok":
+        result.status = "partial"
+    if bpy.app.autoexec_fail:
+        result.notes.insert(0, f"Its scripts were not run: {bpy.app.autoexec_fail_message}")
+
+    if result.status != "failed" and paths.format == BLEND:
+        _write_blend(blend, paths, working, result)
+    with context.temp_override(scene=scene, view_layer=layer):
+        if before and paths.picture:
+            with on_frame(scene, order.settings.get("end", order.frame)):
+                after = pictures.shoot(context.evaluated_depsgraph_get(), objects + report.created)
+            pictures.save(Path(paths.picture), before, after, turn)
+            result.picture = paths.picture
+    if result.status != "failed" and paths.format != BLEND:
+        if context.window:
+            context.window.scene = scene
+        if not blend:
+            exchange.fit_frame_range()
+        _write_model(
+            order, paths, working, result, hinged=bool(report.created) and order.operation != "COPY"
+        )
 
 
-def _too_new(version: tuple[int, ...]) -> ValueError:
-    return ValueError(
-        f"It was saved by Blender {_dotted(version)}, a newer build than this "
-        f"{bpy.app.version_string}, so saving would drop data"
-    )
+def _write_blend(blend: BlendFile | None, paths: Paths, working: Path, result: Result) -> None:
+    if blend:
+        result.notes += blend.save(Path(paths.output)) if paths.output else []
+        result.notes += blend.upgrade()
+    elif paths.output:
+        size = os.path.getsize(paths.source)
+        result.notes += write_blend(working, copy=True, compress=True, size=size)
 
 
-def _dotted(version: tuple[int, ...]) -> str:
-    return f"{version[0]}.{version[1]}"
+def _write_model(
+    order: Order, paths: Paths, working: Path, result: Result, *, hinged: bool
+) -> None:
+    """Exporters name their side files after the model, so it is written under its real name."""
+    kind = paths.format
+    path = saving.sides_of(working) / (Path(paths.output).name if paths.output else f"dry.{kind}")
+    make_folder(path.parent)
+    if lost := exchange.not_held(kind):
+        result.notes.append(f"The {kind} file does not hold its {', '.join(lost)}")
+    messages = exchange.write(path, Path(paths.source), constrained=hinged)
+    result.notes += [f"Blender said on saving it: {text}" for text in messages]
+    if gap := gap_after_import(path, kind):
+        finding = f"Read again, the {kind} file differs from the turned scene by {gap:.3g}"
+        if not order.allow_partial:
+            raise ValueError(f"Not written without --allow-partial. {finding}")
+        result.status = "partial"
+        result.notes.append(finding)
+    path.rename(working)

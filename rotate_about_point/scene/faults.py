@@ -150,6 +150,15 @@ def source_turned(names: list[str]) -> Fault:
     )
 
 
+def library_turned(name: str) -> Fault:
+    """For an instance in one file of what the command turns in another."""
+    return Fault(
+        "DRIVEN",
+        f'It shows instances from "{name}", which this job turns too, so they would move twice. '
+        "Leave that file out of the job.",
+    )
+
+
 def despite_hinge(fault: Fault) -> Fault:
     """The same fault, once a hinge has been tried."""
     return Fault(fault.reason, fault.message.replace(f", or {HINGE}", ". A hinge did not help"))

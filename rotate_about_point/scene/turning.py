@@ -15,7 +15,7 @@ from ..maths.goal import Goal
 from . import faults, notes
 from .animation.autokey import auto_key
 from .animation.edits import Edits
-from .data.access import Item, owner_of, present
+from .data.access import Item, label, owner_of, present
 from .data.evaluation import Evaluation
 from .data.simulations import simulated_bodies
 from .faults import Fault
@@ -80,7 +80,7 @@ class Turning:
             if obj not in missed or missed[obj].reason == "DEGENERATE":
                 missed[obj] = fault
         failed = [item for item in items if item in missed] if missed else []
-        problems = [Problem(item.name, *missed[item]) for item in failed]
+        problems = [Problem(label(item), *missed[item]) for item in failed]
         if problems and request.strict:
             raise TurnError(Report(problems=problems))
         asked = items[: len(items) - request.unasked] if request.unasked else items

@@ -7,7 +7,7 @@ import bpy
 from bpy.props import CollectionProperty, StringProperty
 from bpy.types import Context, UILayout
 
-from ..scene.data.access import present
+from ..scene.data.access import label, present
 from ..scene.data.versions import select_bone
 from ..scene.report import Report
 from . import layouts
@@ -58,7 +58,7 @@ class ROTATE_ABOUT_POINT_OT_select_problems(bpy.types.Operator):
                 select_bone(bone, bone.name in names)
             present(context.active_object).update_tag()
             return {"FINISHED"}
-        found = [obj for obj in context.selectable_objects if obj.name in names]
+        found = [obj for obj in context.selectable_objects if label(obj) in names]
         if not found:
             self.report({"ERROR"}, "Those objects are hidden, or no longer in this view layer")
             return {"CANCELLED"}

@@ -1,5 +1,6 @@
 """Whatever goes wrong, each file is either as it was or complete."""
 
+import errno
 import os
 import shutil
 import signal
@@ -11,7 +12,7 @@ import bpy
 import numpy as np
 import pytest
 
-from commands import QUARTER, door_in, doorway, files, finish, run, save, start
+from commands import COMMAND, QUARTER, door_in, doorway, files, finish, reopen, run, save, start
 
 linux = pytest.mark.skipif(sys.platform != "linux", reason="uses pipes, limits and /proc")
 
@@ -87,6 +88,7 @@ def test_a_full_disk_leaves_the_file_as_it_was(compress, short_by):
         resource.setrlimit(resource.RLIMIT_FSIZE, (room, room))
 
     status, results, _ = run("in", *QUARTER, "--in-place", preexec_fn=fill_disk)
+    assert "full" in results["in/a.blend"]["error"]
     assert (status, statuses(results)) == (1, ["failed"])
     assert files() == before
 
@@ -141,3 +143,80 @@ def test_ctrl_c_ends_the_workers():
     assert (status, len(workers), files("out")) == (130, 2, {})
     assert "stopped with 3 to go" in err
     assert not any(Path(f"/proc/{pid}").exists() for pid in workers)
+
+
+def turns_in(folder):
+    """How far each Door has turned, in degrees."""
+    paths = sorted(Path(folder).glob("*.blend"))
+    return [round(np.degrees(reopen(path)["Door"].rotation_euler.z)) for path in paths]
+
+
+def in_place(angle, *more, **options):
+    return start("in", "--angle", str(angle), "--in-place", *more, **options)
+
+
+def wait_for_backups(count, process):
+    while process.poll() is None and len(list(Path("in").glob("*.blend1"))) < count:
+        time.sleep(0.001)
+
+
+def test_two_jobs_in_place_both_count():
+    make_files(*range(12))
+    jobs = [in_place(10), in_place(25)]
+    assert [finish(job)[0] for job in jobs] == [0, 0]
+    assert turns_in("in") == [35] * 12
+
+
+@linux
+def test_a_stopped_job_names_every_file_that_it_changed():
+    make_files(*range(30))
+    process = in_place(10)
+    wait_for_backups(3, process)
+    process.terminate()
+    status, results, _ = finish(process)
+    assert (status, len(results)) == (130, turns_in("in").count(10))
+
+
+@linux
+def test_resume_turns_each_file_once_however_often_it_is_killed():
+    make_files(*range(24))
+    for count, more in ((2, ()), (7, ("--resume",)), (13, ("--resume",))):
+        process = in_place(10, *more, start_new_session=True)
+        wait_for_backups(count, process)
+        os.killpg(process.pid, signal.SIGKILL)
+        process.communicate()
+    status, _, err = finish(in_place(11, "--resume"))
+    assert (status, "other options" in err) == (2, True)
+    assert finish(in_place(10, "--resume"))[0] == 0
+    assert set(statuses(finish(in_place(10, "--resume"))[1])) == {"skipped"}
+    assert (turns_in("in"), len(files("in"))) == ([10] * 24, 48)
+    finish(in_place(10))
+    assert turns_in("in") == [20] * 24
+
+
+def test_an_output_that_another_job_just_wrote_is_skipped():
+    make_files(*range(12))
+    jobs = [start("in", *QUARTER, "--output-dir", "out", "--skip-existing") for _ in range(2)]
+    outcomes = [status for job in jobs for status in statuses(finish(job)[1])]
+    assert sorted(outcomes) == ["ok"] * 12 + ["skipped"] * 12
+
+
+@linux
+@pytest.mark.parametrize("redirection", [">/dev/full", ">&-"])
+def test_a_full_or_closed_standard_output_is_no_traceback(redirection):
+    make_files("a")
+    shell = ["sh", "-c", f'exec "$@" {redirection}', "sh", *COMMAND]
+    status, _, err = run("in", *QUARTER, "--dry-run", command=shell)
+    assert (status, "Cannot write to standard output" in err) == (1, True)
+
+
+@pytest.mark.parametrize("error", [errno.EPIPE, errno.EINVAL])
+def test_a_reader_that_has_gone_stops_the_job_quietly(error):
+    make_files("a")
+    script = (
+        "import sys; from rotate_about_point.batch import command\n"
+        f"def gone(_): raise OSError({error}, 'gone')\n"
+        "sys.stdout.write = gone; sys.exit(command.main())"
+    )
+    status, _, err = run("in", *QUARTER, "--dry-run", command=[sys.executable, "-c", script])
+    assert (status, "gone" in err) == (1, False)

@@ -1,15 +1,17 @@
 import math
+import os
 import shlex
 from pathlib import Path
+from types import SimpleNamespace
 
 import pytest
 
-from rotate_about_point.batch import arguments
+from rotate_about_point.batch import arguments, flags, tasks, values
 from rotate_about_point.batch.command import main
 
 
 def settings(line):
-    parser = arguments.make_parser("program")
+    parser = flags.make_parser("program")
     return arguments.order_of(
         arguments.parse(parser, shlex.split(f"a.blend --dry-run {line}"))
     ).settings
@@ -29,6 +31,17 @@ def settings(line):
         ("--angle −90", "angle", -math.pi / 2),
         ("--angle 90°", "angle", math.pi / 2),
         ("--angle 0", "angle", 0),
+        ("--angle 22°30", "angle", math.radians(22.5)),
+        ("""--angle "-22° 30' 36" """, "angle", math.radians(-22.51)),
+        ("--angle 360/7", "angle", math.radians(360 / 7)),
+        ("--angle 1.57rad", "angle", 1.57),
+        ("--euler '1rad 90 deg 22°30'", "euler", (1, math.pi / 2, math.radians(22.5))),
+        ("--angle 1 --pivot '<Vector (1.0000, -2.5000, 3.0000)>'", "pivot_point", (1, -2.5, 3)),
+        ("--quaternion '<Quaternion (w=1.0, x=0.5, y=0, z=0)>'", "quaternion", (1, 0.5, 0, 0)),
+        ("--angle 1 --pivot origin", "pivot_point", (0, 0, 0)),
+        ("--angle 1 --frames 1-24", "end", 24),
+        ("--angle 1 --frames -9--2", "end", -2),
+        ("--angle 1 --frames 1:9 --easing ease-in", "easing", "EASE_IN"),
         ("--angle 1 --slide -1e-3", "slide", -0.001),
         ("--euler -90°,0,180°", "euler", (-math.pi / 2, 0, math.pi)),
         ("--euler 0,0,0 --euler-order zyx", "euler_order", "ZYX"),
@@ -76,6 +89,17 @@ def test_values_as_people_type_them(line, name, value):
         ("in other --angle 1 --output-dir out", "would both be saved as"),
         ("in/a.blend --angle 1 --output link/a.blend --overwrite", "Use --in-place"),
         ("in/a.blend --angle 1 --output-dir in --overwrite", "Use --in-place"),
+        ("in --dry-run --angle 22°75", "under 60"),
+        ("in --dry-run --angle 1.5°30", "finite number"),
+        ("in --dry-run --angle 1/0", "finite number"),
+        ("in --dry-run --euler '<Euler (x=1, y=0, z=0), order=XYZ>'", "expected 3 numbers"),
+        ("in --objects Door Window --angle 1 --in-place", "Repeat --objects"),
+        ("in/a.blend --angle 1 --output new/", "Use --output-dir"),
+        ("in/a.blend --angle 1 --output a.glb --format fbx", "not a name for --format fbx"),
+        ("in/a.glb --angle 1 --in-place", "for .blend files only"),
+        ("in --angle 1 --in-place --format glb", "for .blend files only"),
+        ("in --angle 1 --dry-run --resume", "--resume needs --in-place"),
+        ("in --angle 1 --dry-run --follow-pivot", "needs --frames and --pivot-object"),
         ("empty --angle 1 --dry-run", "no .blend file"),
     ],
 )
@@ -96,5 +120,48 @@ def test_the_examples_in_the_help_are_valid(capsys):
     lines = [
         line for line in capsys.readouterr().out.splitlines() if line.startswith("    rotate-")
     ]
-    orders = [arguments.parse(arguments.make_parser(""), shlex.split(line)[1:]) for line in lines]
-    assert {arguments.order_of(order).action for order in orders} == {"ROTATE", "COPY", "ANIMATE"}
+    orders = [arguments.parse(flags.make_parser(""), shlex.split(line)[1:]) for line in lines]
+    assert {arguments.order_of(order).operation for order in orders} == {
+        "ROTATE",
+        "COPY",
+        "ANIMATE",
+    }
+
+
+def planned(*words):
+    return tasks.plan(arguments.parse(flags.make_parser(""), [*words, "--angle", "1"]))
+
+
+def test_times_and_the_version(capsys):
+    assert list(map(values.seconds, ("90", "2s", "5m", "1.5h"))) == [90, 2, 300, 5400]
+    assert main(["--version"]) == 0
+    manifest = (Path(__file__).parents[2] / "blender_manifest.toml").read_text()
+    assert f'\nversion = "{capsys.readouterr().out.split()[-1]}"' in manifest
+
+
+def test_wildcards_are_expanded_and_macos_twins_are_left_out():
+    Path("in").mkdir()
+    for name in ("a.blend", "._a.blend", "b.blend", "c.glb"):
+        Path("in", name).touch()
+    for given in ("in", "in/*.blend"):
+        assert [task.input.name for task in planned(given, "--dry-run")] == ["a.blend", "b.blend"]
+    assert len(planned("in", "--dry-run", "--include", "glb")) == 3
+
+
+def test_the_single_quotes_that_cmd_leaves_in_are_dropped(monkeypatch):
+    monkeypatch.setattr(arguments, "os", SimpleNamespace(name="nt", path=os.path))
+    words = ["a.blend", "--objects", "'Door*'", "--angle", "1", "--dry-run"]
+    assert arguments.parse(flags.make_parser(""), words).objects == ["Door*"]
+
+
+def test_another_spelling_of_the_input_folder_is_refused(monkeypatch):
+    """A link that cannot be resolved is what a disk that ignores letter case looks like."""
+    Path("scenes").mkdir()
+    Path("scenes/a.blend").touch()
+    if not Path("Scenes").exists():
+        Path("Scenes").symlink_to("scenes")
+    monkeypatch.setattr(os.path, "realpath", os.path.abspath)
+    with pytest.raises(ValueError, match="inside the input folder"):
+        planned("scenes", "--output-dir", "Scenes", "--overwrite")
+    with pytest.raises(ValueError, match="would be overwritten"):
+        planned("scenes/a.blend", "--output-dir", "Scenes", "--overwrite")

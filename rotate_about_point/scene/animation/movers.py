@@ -2,6 +2,9 @@
 
 from __future__ import annotations
 
+import keyword
+import math
+import re
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 
@@ -20,6 +23,12 @@ _TRANSFORM_PATHS = ("location", "rotation_", "scale", "delta_", "constraints[")
 # These read their target's shape, or the clock, and not just a matrix.
 _READ_SHAPE = {"FOLLOW_PATH", "CLAMP_TO", "SHRINKWRAP", "GEOMETRY_ATTRIBUTE"}
 _READ_CLOCK = {"CAMERA_SOLVER", "OBJECT_SOLVER", "FOLLOW_TRACK", "TRANSFORM_CACHE"}
+_PLAIN_NAMES = {
+    *dir(math),
+    *keyword.kwlist,
+    *("frame", "self", "noise", "abs", "min", "max", "int", "float", "round", "sum"),
+    *("clamp", "lerp", "smoothstep"),
+}
 
 # A data-block, and whether all of it matters rather than only its transform.
 _Node = tuple[ID, bool]
@@ -129,10 +138,12 @@ def _node_of(item: Item) -> _Node:
 
 
 def _reads_scene(curve: FCurve) -> bool:
-    """A Python expression could read anything."""
+    """An expression that names more than its variables and plain maths could read anything."""
     driver = present(curve.driver)
     if driver.type == "SCRIPTED" and not driver.is_simple_expression:
-        return True
+        names = set(re.findall(r"(?<![\w.])[A-Za-z_]\w*", driver.expression))
+        if names.difference(_PLAIN_NAMES, driver.variables.keys()):
+            return True
     return any(variable.type == "CONTEXT_PROP" for variable in driver.variables) or any(
         isinstance(target.id, Scene) and target.data_path.startswith("frame_")
         for target in links.driver_targets([curve])

@@ -2,6 +2,7 @@
 
 from typing import TypeAlias, TypeVar, cast
 
+import bpy
 from bpy.types import ID, AnimData, Armature, Depsgraph, NlaStrip, Object, PoseBone, bpy_struct
 
 Item = Object | PoseBone  # What has transform channels.
@@ -20,6 +21,14 @@ def present(value: _T | None) -> _T:
 def owner_of(item: Item) -> Object:
     """An object itself, or the armature object of a pose bone."""
     return cast(Object, item.id_data)
+
+
+def label(item: Item) -> str:
+    """A name for reports. A linked object that has a namesake gets its library's name too."""
+    if isinstance(item, Object) and item.library:
+        has_namesake = bpy.data.objects[item.name] != item
+        return item.name_full if has_namesake else item.name
+    return item.name
 
 
 def evaluated(item: Item, graph: Depsgraph) -> Item:

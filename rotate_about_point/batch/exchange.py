@@ -1,0 +1,190 @@
+"""Reads and writes models with Blender's own importers and exporters."""
+
+import math
+from importlib import import_module
+from pathlib import Path
+from typing import Any
+
+import bpy
+from bpy.types import Mesh
+
+from ..scene.data.access import animation_of, present
+from ..scene.data.actions import holders
+from ..scene.data.unkeyed import all_data
+from .blend_file import disk_hint
+from .blender_output import messages_of
+from .formats import HOLDS, format_of
+
+Options = dict[str, Any]
+
+_GLTF = {"use_visible": True, "use_active_scene": True, "export_extras": True}
+_GLTF |= dict.fromkeys(("export_cameras", "export_lights", "export_attributes"), True)
+_VIEWPORT = {"evaluation_mode": "DAG_EVAL_VIEWPORT"}
+_IMPORTERS: dict[str, tuple[str, Options]] = {
+    "glb": ("import_scene.gltf", {"disable_bone_shape": True}),
+    "gltf": ("import_scene.gltf", {"disable_bone_shape": True}),
+    "fbx": ("import_scene.fbx", {"anim_offset": 0.0}),
+    "obj": ("wm.obj_import", {}),
+    "stl": ("wm.stl_import", {}),
+    "ply": ("wm.ply_import", {}),
+    "usd": ("wm.usd_import", {}),
+}
+_EXPORTERS: dict[str, tuple[str, Options]] = {
+    "glb": ("export_scene.gltf", {"export_format": "GLB", **_GLTF}),
+    "gltf": ("export_scene.gltf", {"export_format": "GLTF_SEPARATE", **_GLTF}),
+    "fbx": (
+        "export_scene.fbx",
+        {"use_visible": True, "add_leaf_bones": False, "use_custom_props": True}
+        | {"path_mode": "COPY", "embed_textures": True, "bake_anim_simplify_factor": 0.0},
+    ),
+    "obj": ("wm.obj_export", {"path_mode": "COPY", "export_colors": True}),
+    "stl": ("wm.stl_export", _VIEWPORT),
+    "ply": ("wm.ply_export", _VIEWPORT),
+    "usd": ("wm.usd_export", {"evaluation_mode": "VIEWPORT", "export_subdivision": "TESSELLATE"}),
+}
+
+
+def read(path: Path) -> list[str]:
+    """Import a model into an empty file. Return Blender's warnings."""
+    kind = present(format_of(path))
+    with path.open("rb") as file:
+        if not file.read(1):
+            raise ValueError("The file is empty")
+    bpy.ops.wm.read_homefile(use_empty=True)
+    name, options = _IMPORTERS[kind]
+    messages, error = _call(name, path, options)
+    objects = bpy.data.objects
+    if error or not any(
+        len(obj.data.vertices) if isinstance(obj.data, Mesh) else 1 for obj in objects
+    ):
+        raise ValueError(
+            f"It cannot be read as {kind}: {error or ' '.join(messages) or 'It holds nothing'}"
+        )
+    fit_frame_range()
+    return messages
+
+
+def fit_frame_range() -> None:
+    """A model has no frame range of its own, and some exporters write only the scene's."""
+    scene = present(bpy.context.scene)
+    if ends := [frame for action in bpy.data.actions for frame in action.frame_range[:]]:
+        scene.frame_start, scene.frame_end = math.floor(min(ends)), math.ceil(max(ends))
+
+
+def write(path: Path, source: Path, *, constrained: bool) -> list[str]:
+    """Export the open file, in the axes and units of `source` if that has the same format.
+
+    Say if objects are `constrained` by a hinge, whose motion must be sampled. Return warnings.
+    """
+    kind, animated = present(format_of(path)), bool(bpy.data.actions or bpy.data.cache_files)
+    name, options = _EXPORTERS[kind]
+    same, usd_units = format_of(source) == kind, None
+    if kind in ("glb", "gltf"):
+        sampled = {"export_animation_mode": "SCENE", "export_anim_scene_split_object": False}
+        options = options | (sampled if constrained else {})
+        options |= {"export_texture_dir": f"{path.stem}_textures"}
+        options |= {"export_apply": format_of(source) not in HOLDS}
+    elif kind == "fbx":
+        takes = {"bake_anim_use_all_actions": len(bpy.data.actions) > _animated_count()}
+        options = options | takes | {"bake_anim_use_nla_strips": False, "bake_anim": animated}
+        options |= _like_fbx(source) if same else {}
+    elif kind == "usd":
+        up, usd_units = _usd_layout(source) if same else ("Z", 1.0)
+        options = options | {"export_animation": animated, "convert_orientation": up == "Y"}
+        options |= {"convert_scene_units": "CUSTOM", "meters_per_unit": usd_units}
+    elif kind == "obj":
+        _unpack_images(path)
+    elif same:
+        with source.open("rb") as file:
+            head = file.read(512)
+        is_text = b"format ascii" in head or (head.startswith(b"solid") and b"facet" in head)
+        options = options | {"ascii_format": is_text}
+    messages, error = _call(name, path, options)
+    if error or not path.exists():
+        cause = error or " ".join(messages)
+        raise ValueError(
+            f"Cannot write {kind}: {cause}. {disk_hint(path.parent, source.stat().st_size)}"
+        )
+    if usd_units and bpy.app.version < (4, 4, 0) and path.suffix != ".usdz":
+        stage = _usd("Usd").Stage.Open(str(path))  # The numbers went through as they were.
+        _usd("UsdGeom").SetStageMetersPerUnit(stage, usd_units)
+        stage.Save()
+    return messages
+
+
+def not_held(kind: str) -> list[str]:
+    """What the open file has, and a format cannot hold."""
+    objects = present(bpy.context.scene).objects
+    meshes = [obj.data for obj in objects if isinstance(obj.data, Mesh)]
+    types = {obj.type for obj in objects}
+    has = {
+        "animation": bpy.data.actions,
+        "rigs": "ARMATURE" in types,
+        "cameras": "CAMERA" in types,
+        "lights": "LIGHT" in types,
+        "separate objects": len(meshes) > 1,
+        "materials": any(any(mesh.materials) for mesh in meshes),
+        "UV maps": any(mesh.uv_layers for mesh in meshes),
+        "vertex colors": any(mesh.color_attributes for mesh in meshes),
+        "other scenes": any(s.objects for s in bpy.data.scenes if s != bpy.context.scene),
+        "hidden objects": not all(obj.visible_get() for obj in objects if obj.data),
+    }
+    return [name for name, found in has.items() if found and name not in HOLDS[kind]]
+
+
+def _call(name: str, path: Path, options: Options) -> tuple[list[str], str | None]:
+    """Options that this version of Blender lacks are left out."""
+    group, _, verb = name.partition(".")
+    operator = getattr(getattr(bpy.ops, group), verb)
+    try:
+        known = operator.get_rna_type().properties
+    except KeyError:
+        raise ValueError(f"This build of Blender has no {name}") from None
+    given = {key: value for key, value in options.items() if key in known}
+    return messages_of(lambda: operator(filepath=str(path), **given))
+
+
+def _animated_count() -> int:
+    return sum(len(holders(data)) for data in all_data() if animation_of(data))
+
+
+def _unpack_images(path: Path) -> None:
+    """The OBJ exporter copies only images that are files."""
+    for image in bpy.data.images:
+        if image.packed_file:
+            name = bpy.path.clean_name(f"{path.stem}_{image.name}")
+            file = path.with_name(f"{name}.{image.file_format.lower()}")
+            file.write_bytes(image.packed_file.data)
+            image.unpack(method="REMOVE")
+            image.filepath = str(file)
+
+
+def _like_fbx(source: Path) -> Options:
+    """The exporter's settings for the axes and unit in a file's header."""
+    root = import_module("io_scene_fbx.parse_fbx").parse(str(source))[0]
+    (settings,) = (part for part in root.elems if part.id == b"GlobalSettings")
+    values = {
+        entry.props[0].decode(): entry.props[-1] for part in settings.elems for entry in part.elems
+    }
+    axes = tuple(
+        (values.get(f"{name}Axis", default), values.get(f"{name}AxisSign", 1))
+        for name, default in (("Up", 2), ("Front", 1), ("Coord", 0))
+    )
+    known = import_module("io_scene_fbx.fbx_utils").RIGHT_HAND_AXES
+    up, forward = next((pair for pair, code in known.items() if code == axes), ("Z", "Y"))
+    metres = values.get("UnitScaleFactor", 1.0) / 100
+    units = present(bpy.context.scene).unit_settings
+    units.system, units.scale_length = "METRIC", metres
+    scale = {"apply_scale_options": "FBX_SCALE_UNITS", "global_scale": 1 / metres}
+    return {"axis_up": up, "axis_forward": forward, **scale}
+
+
+def _usd_layout(source: Path) -> tuple[str, float]:
+    """The up axis, and metres per unit."""
+    stage, geometry = _usd("Usd").Stage.Open(str(source)), _usd("UsdGeom")
+    return geometry.GetStageUpAxis(stage), geometry.GetStageMetersPerUnit(stage)
+
+
+def _usd(name: str) -> Any:
+    getattr(bpy.utils, "expose_bundled_modules", lambda: None)()
+    return import_module(f"pxr.{name}")

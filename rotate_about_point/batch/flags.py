@@ -1,0 +1,148 @@
+"""The command's flags and its help."""
+
+import argparse
+import tomllib
+from importlib import metadata
+from pathlib import Path
+from typing import Any
+
+from ..maths.animation.timing import EASINGS
+from ..maths.rotations import EULER_ORDERS
+from . import values
+from .formats import FORMATS
+
+_EXAMPLES = """\
+examples:
+  Open every door in a folder tree:
+    %(prog)s scenes/ --objects "Door*" --pivot-object Hinge --angle 90 --output-dir turned/
+  Stand a whole scene upright, keeping a backup:
+    %(prog)s scan.blend --all --pivot 0,0,0 --axis x --angle -90 --in-place
+  Stand imported models on the floor the right way up, and look before writing:
+    %(prog)s models/ --include glb --pivot ground --axis x --angle 90 --dry-run --pictures to/
+  Ring a table with chairs:
+    %(prog)s room.blend --objects Chair --angle 360 --copies 5 --spread --output ring.blend
+  Check that a camera can orbit, without writing:
+    %(prog)s shots/ --objects Camera --angle 360 --frames 1:120 --dry-run --json
+
+exit status: 0 all done, 1 some file failed, 2 bad usage
+"""
+
+
+def make_parser(program: str) -> argparse.ArgumentParser:
+    """All flags. One that is not given reads as None."""
+    parser = argparse.ArgumentParser(
+        prog=program,
+        usage="%(prog)s FILE_OR_FOLDER... [what] [pivot] rotation destination [options]",
+        description="Rotate, copy or animate objects about any point in .blend files and 3D models.",
+        epilog=_EXAMPLES,
+        formatter_class=argparse.RawDescriptionHelpFormatter,
+        allow_abbrev=False,
+    )
+    parser.add_argument(
+        "inputs", nargs="+", metavar="FILE_OR_FOLDER", help="folders are searched recursively"
+    )
+    parser.add_argument("--version", action="version", version=f"rotate-about-point {_version()}")
+
+    def value(
+        group: argparse._ActionsContainer,
+        name: str,
+        metavar: str,
+        text: str,
+        kind: Any = str,
+        **more: Any,
+    ) -> None:
+        group.add_argument(name, metavar=metavar, help=text, type=kind, **more)
+
+    def choice(
+        group: argparse._ActionsContainer, name: str, choices: tuple[str, ...], text: str
+    ) -> None:
+        value(
+            group,
+            name,
+            "|".join(choices).lower().replace("_", "-"),
+            text,
+            _as_constant,
+            choices=choices,
+        )
+
+    def flag(group: argparse._ActionsContainer, name: str, text: str) -> None:
+        group.add_argument(name, action="store_true", default=None, help=text)
+
+    what = parser.add_argument_group(
+        "what turns (default: a .blend's selection, or all of a model)"
+    )
+    value(what, "--objects", "GLOB", "a name or a pattern; may repeat", action="append")
+    value(what, "--collection", "NAME", "all objects in it; may repeat", action="append")
+    flag(what, "--all", "every object in the scene")
+    value(what, "--exclude", "GLOB", "leave these out; may repeat", action="append")
+    flag(what, "--assembly", "also take children, and the helpers of modifiers")
+    value(what, "--frame", "N", "the frame to work on; default: the file's", values.frame)
+    value(what, "--scene", "NAME", "default: the file's current scene")
+
+    pivot = parser.add_argument_group("pivot (default: the file's 3D cursor)")
+    one = pivot.add_mutually_exclusive_group()
+    value(one, "--pivot", "NAME|X,Y,Z", ", ".join(values.PIVOTS).lower(), values.pivot)
+    value(one, "--pivot-object", "NAME", "an empty or any other object")
+    flag(pivot, "--follow-pivot", "let an animated turn travel with the pivot object")
+
+    rotation = parser.add_argument_group("rotation (one of --angle, --euler and --quaternion)")
+    one = rotation.add_mutually_exclusive_group(required=True)
+    value(one, "--angle", "DEG", "by the right-hand rule; also 360/7 or 1.57rad", values.angle)
+    value(one, "--euler", "X,Y,Z", "in degrees", values.angles)
+    value(one, "--quaternion", "W,X,Y,Z", "of any length", values.quaternion)
+    value(rotation, "--axis", "x|y|z|X,Y,Z", "for --angle; default: z", values.axis)
+    choice(rotation, "--euler-order", EULER_ORDERS, "default: xyz")
+    value(rotation, "--slide", "D", "travel along the axis", values.number)
+    choice(rotation, "--orientation", ("GLOBAL", "PIVOT"), "whose axes count; default: global")
+
+    how = parser.add_argument_group("how it turns")
+    value(how, "--copies", "N", "add turned copies; the originals stay", values.count)
+    flag(how, "--spread", "take the angle as the total, not the step between copies")
+    how.add_argument(
+        "--linked", action=argparse.BooleanOptionalAction, help="copies share data; default: yes"
+    )
+    value(how, "--frames", "START:END", "animate the turn", values.frames)
+    choice(how, "--easing", EASINGS, "default: linear")
+    choice(how, "--keys", ("TURN", "KEEP"), "turn existing animation too; default: turn")
+    choice(how, "--hinge", ("NEVER", "NEEDED", "ALWAYS"), "turn by a constraint; default: never")
+    flag(how, "--keep-orientation", "move only origins")
+    flag(how, "--keep-children", "leave other children where they are")
+    flag(how, "--ignore-locks", "change locked channels too")
+
+    one = parser.add_argument_group("destination (exactly one)").add_mutually_exclusive_group(
+        required=True
+    )
+    value(one, "--output", "FILE", "for a single input file")
+    value(one, "--output-dir", "DIR", "input folders are mirrored in it")
+    flag(one, "--in-place", "replace each input, keeping a backup beside it")
+    flag(one, "--dry-run", "do all the work, but write nothing")
+
+    files = parser.add_argument_group("formats and pictures")
+    names: dict[str, Any] = {"choices": FORMATS, "kind": str.lower}
+    value(files, "--format", "|".join(FORMATS), "default: by --output, or the input's", **names)
+    value(files, "--include", "FORMAT", "search folders for it too", action="append", **names)
+    value(files, "--pictures", "DIR", "draw each file before and after, also in a dry run")
+
+    batch = parser.add_argument_group("batch control")
+    flag(batch, "--overwrite", "replace existing outputs")
+    flag(batch, "--skip-existing", "leave existing outputs, to resume a stopped job")
+    flag(batch, "--resume", "finish a stopped --in-place job, turning each file once")
+    flag(batch, "--allow-partial", "write a file even if it has problems or loses data")
+    flag(batch, "--strict", "write no file that has a problem; the default")
+    value(batch, "--jobs", "N", "files at once; default: 1", values.count, default=1)
+    value(batch, "--timeout", "TIME", "for each file, as 90 or 5m; default: none", values.seconds)
+    flag(batch, "--json", "print one JSON object per file on standard output")
+    return parser
+
+
+def _version() -> str:
+    """The manifest is inside an installed extension, and beside a checkout's package."""
+    package = Path(__file__).resolve().parent.parent
+    for manifest in (folder / "blender_manifest.toml" for folder in (package, package.parent)):
+        if manifest.exists():
+            return str(tomllib.loads(manifest.read_text("utf-8"))["version"])
+    return metadata.version("rotate-about-point")
+
+
+def _as_constant(text: str) -> str:
+    return text.upper().replace("-", "_")

@@ -1,0 +1,92 @@
+"""Carries out the order in the file that is open, and words its report for the command line."""
+
+import os
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import asdict, replace
+
+import bpy
+from bpy.types import Object, Scene
+
+from .. import jobs
+from ..maths.turn import Turn
+from ..scene import faults, pivots
+from ..scene.data.access import label
+from ..scene.picture.inputs import Inputs
+from ..scene.report import Problem, Report, summary
+from .choosing import matches, named
+from .messages import Order, Result
+
+
+@contextmanager
+def on_frame(scene: Scene, frame: int | None) -> Iterator[None]:
+    """The file keeps the frame that it was saved on."""
+    saved = scene.frame_current, scene.frame_subframe
+    if frame is not None:
+        scene.frame_set(frame)
+    yield
+    if frame is not None:
+        scene.frame_set(saved[0], subframe=saved[1])
+
+
+def with_pivot_found(order: Order) -> Order:
+    """The order with the pivot object's full name in this file."""
+    if not (name := order.settings.get("pivot_object")):
+        return order
+    pivot = named("pivot object", name, bpy.data.objects)[0]
+    return replace(order, settings=order.settings | {"pivot_object": pivot.name_full})
+
+
+def turn_objects(
+    order: Order, scene: Scene, objects: list[Object], libraries: list[str], result: Result
+) -> tuple[Turn, Report]:
+    """Fill in the result. `libraries` are the files that the same job changes."""
+    # The assembly is among `objects` already, less whatever is excluded.
+    settings = replace(jobs.Settings(**order.settings), assembly=False)
+    selection = jobs.Selection(objects)
+    turns = jobs.read_turns(settings, selection, pivots.cursor_matrix(scene), order.operation)
+    result.matrix = None if len(turns) > 1 else turns[0].matrix.tolist()
+    report = jobs.run(order.operation, settings, selection, turns)
+    for obj in report.created:  # The file keeps the selection that it was saved with.
+        if obj.select_get():
+            obj.select_set(False)
+
+    twice = dict(_showing_libraries(order, report, libraries))
+    problems = [
+        replace(p, message=_with_flags(p.message)) for p in (*report.problems, *twice.values())
+    ]
+    result.status = "partial" if problems else "ok"
+    result.turned = [label(obj) for obj in report.turned if obj not in twice]
+    result.problems = list(map(asdict, problems))
+    if problems and not order.allow_partial:
+        result.fail(f"Not written without --allow-partial. {summary(problems)}")
+    else:
+        result.notes += [f"{note.name}: {_with_flags(note.message)}" for note in report.notes]
+    return turns[0], report
+
+
+def _with_flags(message: str) -> str:
+    for remedy in faults.REMEDIES:
+        message = message.replace(remedy.words, f"use {remedy.flag}")
+    return message.replace("Go to the simulation's first frame", "Give its first frame as --frame")
+
+
+def _showing_libraries(
+    order: Order, report: Report, libraries: list[str]
+) -> Iterator[tuple[object, Problem]]:
+    """Instances of linked objects move a second time if this job turns those in their own file."""
+    turned = {
+        library
+        for library in bpy.data.libraries
+        if os.path.realpath(bpy.path.abspath(library.filepath)) in libraries
+    }
+    if not turned or order.operation == "COPY":
+        return
+    for obj in report.turned:
+        sources = Inputs.of(obj).sources if isinstance(obj, Object) else []
+        for source in sources:  # It grows as it goes, by the instances inside.
+            sources += [inner for inner in Inputs.of(source).sources if inner not in sources]
+            chosen = order.collections or not order.patterns or matches(source, order.patterns)
+            if source.library in turned and chosen and not matches(source, order.excluded):
+                yield obj, Problem(label(obj), *faults.library_turned(source.library.name))
+                break

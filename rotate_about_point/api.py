@@ -93,7 +93,7 @@ def rotate(
         items, turns, keep_orientation, ignore_locks, strict, progress, hinge
     )
     if keep_children:
-        request = request.with_children(_other_children(items), 0)
+        request = request.with_children(_inputs.children_of(items), 0)
     return (
         _turning.turn_now(request) if keys == "KEEP" else _over_time.turn_over_time(request, None)
     )
@@ -194,7 +194,7 @@ def animate(
         items, turns, keep_orientation, ignore_locks, strict, progress, hinge, follow, follow_axis
     )
     if keep_children:
-        request = request.with_children(_other_children(items), 0)
+        request = request.with_children(_inputs.children_of(items), 0)
     return _over_time.turn_over_time(request, _timing.Timing(start, end, easing))
 
 
@@ -265,13 +265,6 @@ def _existing(items: list[_typing.Any], name: str, *, bones: bool) -> list[_typi
     except ReferenceError:
         raise ValueError(f"{name}: expected existing objects, got one that was deleted") from None
     return items
-
-
-def _other_children(items: list[_typing.Any]) -> list[_typing.Any]:
-    if isinstance(items[0], _bpy.types.Object):
-        return _inputs.children_of(items)
-    asked = set(items)
-    return [child for bone in items for child in bone.children if child not in asked]
 
 
 def _check_choice(name: str, value: object, choices: tuple[str, ...]) -> None:

@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from contextlib import AbstractContextManager
+from dataclasses import dataclass
 from typing import Any, Literal, cast
 
 import numpy as np
@@ -19,9 +20,10 @@ from .scene import notes, pivots
 from .scene.data.access import Item, owner_of
 from .scene.data.evaluation import Progress
 from .scene.edit_mode import elements
-from .scene.picture.inputs import descendants_of
+from .scene.live import Show, live_elements, live_items
+from .scene.picture.inputs import assembly_of, children_of, descendants_of
 from .scene.report import Note, Report
-from .scene.request import HingeMode, KeysMode
+from .scene.request import HingeMode, KeysMode, Request
 
 Pivot = Literal[
     "CURSOR", "OBJECT", "POINT", "ACTIVE", "MEDIAN", "BOUNDS", "INDIVIDUAL", "CENTER", "GROUND"
@@ -133,10 +135,14 @@ def turn_per_copy(settings: Settings, turn: Turn) -> Turn:
     """The turn from one copy to the next."""
     if not settings.spread or settings.count < 1:
         return turn
-    laps = turn.angle / math.tau
-    closes = round(laps) != 0 and abs(laps - round(laps)) < _WHOLE_LAP and not turn.slide
     # In a closed ring the original fills the last place.
-    return turn.scaled(1 / (settings.count + closes))
+    return turn.scaled(1 / (settings.count + closes(turn)))
+
+
+def closes(turn: Turn) -> bool:
+    """Whether a turn is one or more whole laps, and so ends where it starts."""
+    laps = turn.angle / math.tau
+    return round(laps) != 0 and abs(laps - round(laps)) < _WHOLE_LAP and not turn.slide
 
 
 def run(
@@ -161,7 +167,10 @@ def run(
         return {"progress": progress} | {name: getattr(settings, name) for name in names}
 
     if operation == "COPY":
-        return api.copy(items, turn, settings.count, **options("linked"))
+        report = api.copy(items, turn, settings.count, **options("linked"))
+        if items and closes(turns[0]):
+            report.notes.append(Note(items[0].name, notes.STACKED))
+        return report
     shared = ("ignore_locks", "keep_children", "hinge")
     if operation == "ROTATE":
         return api.rotate(items, turn, **options(*shared, "keys"))
@@ -179,8 +188,22 @@ def run(
         **options(*shared, "easing"),
     )
     if pivot and left:
-        return replace(report, notes=[*report.notes, Note(pivot.name, notes.PIVOT_MOVES)])
+        report.notes.append(Note(pivot.name, notes.PIVOT_MOVES))
     return report
+
+
+def live(settings: Settings, selection: Selection) -> AbstractContextManager[Show]:
+    """Yield a function that shows a turn. Afterwards all is as it was."""
+    if selection.in_edit_mode:
+        return live_elements(selection.objects, ignore_locks=settings.ignore_locks)
+    items = selection.items
+    if settings.assembly and isinstance(items[0], Object):
+        items = list(assembly_of(selection.objects))
+    any_turn = Turn((0, 0, 0), "Z", 1)
+    request = Request(items, [any_turn], settings.keep_orientation, settings.ignore_locks)
+    return live_items(
+        request.with_children(children_of(items) if settings.keep_children else (), 0)
+    )
 
 
 def _pivot_sources(settings: Settings, selection: Selection) -> Sequence[Item]:

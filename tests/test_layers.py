@@ -11,6 +11,7 @@ ROOT = Path(__file__).parent.parent
 PACKAGE = ROOT / "rotate_about_point"
 MODULES = sorted(PACKAGE.rglob("*.py"))
 SCENE = {"numpy", "bpy", "bmesh", "mathutils"}
+INTERFACE = {*SCENE, "blf", "gpu", "gpu_extras", "bpy_extras"}
 # From the bottom up. A room may import itself and the rooms of earlier lines, and these libraries.
 FLOORS = [
     {"maths": {"numpy"}},
@@ -27,7 +28,13 @@ FLOORS = [
     {"scene": SCENE},
     {"api": {"bpy"}},
     {"jobs": {"numpy", "bpy"}},
-    {"ui": {*SCENE, "blf", "gpu", "gpu_extras", "bpy_extras"}, "batch": SCENE},
+    {f"ui.{name}": INTERFACE for name in ("choices", "preferences")},
+    {"ui.watching": INTERFACE},
+    {"ui.properties": INTERFACE},
+    {"ui.selection": INTERFACE, "ui.layouts": INTERFACE},
+    {"ui.problems": INTERFACE, "ui.preview": INTERFACE},
+    {"ui.tool": INTERFACE},
+    {"ui": INTERFACE, "batch": SCENE},
     {"": set()},
 ]
 ROOMS = {room: (height, may) for height, floor in enumerate(FLOORS) for room, may in floor.items()}

@@ -11,6 +11,7 @@ from bpy.types import Mesh
 from ..scene.data.access import animation_of, present
 from ..scene.data.actions import holders
 from ..scene.data.unkeyed import all_data
+from . import usd
 from .blend_file import disk_hint
 from .blender_output import messages_of
 from .formats import HOLDS, format_of
@@ -74,11 +75,11 @@ def fit_frame_range() -> None:
 def write(path: Path, source: Path, *, constrained: bool) -> list[str]:
     """Export the open file, in the axes and units of `source` if that has the same format.
 
-    Say if objects are `constrained` by a hinge, whose motion must be sampled. Return warnings.
+    Say if objects are `constrained` by a hinge, whose motion must be sampled. Return notes.
     """
     kind, animated = present(format_of(path)), bool(bpy.data.actions or bpy.data.cache_files)
     name, options = _EXPORTERS[kind]
-    same, usd_units = format_of(source) == kind, None
+    same, layout = format_of(source) == kind, None
     if kind in ("glb", "gltf"):
         sampled = {"export_animation_mode": "SCENE", "export_anim_scene_split_object": False}
         options = options | (sampled if constrained else {})
@@ -89,9 +90,10 @@ def write(path: Path, source: Path, *, constrained: bool) -> list[str]:
         options = options | takes | {"bake_anim_use_nla_strips": False, "bake_anim": animated}
         options |= _like_fbx(source) if same else {}
     elif kind == "usd":
-        up, usd_units = _usd_layout(source) if same else ("Z", 1.0)
+        layout = usd.layout_of(source) if same else usd.BLENDERS
+        up, metres = layout or usd.BLENDERS
         options = options | {"export_animation": animated, "convert_orientation": up == "Y"}
-        options |= {"convert_scene_units": "CUSTOM", "meters_per_unit": usd_units}
+        options |= {"convert_scene_units": "CUSTOM", "meters_per_unit": metres}
     elif kind == "obj":
         _unpack_images(path)
     elif same:
@@ -105,11 +107,10 @@ def write(path: Path, source: Path, *, constrained: bool) -> list[str]:
         raise ValueError(
             f"Cannot write {kind}: {cause}. {disk_hint(path.parent, source.stat().st_size)}"
         )
-    if usd_units and bpy.app.version < (4, 4, 0) and path.suffix != ".usdz":
-        stage = _usd("Usd").Stage.Open(str(path))  # The numbers went through as they were.
-        _usd("UsdGeom").SetStageMetersPerUnit(stage, usd_units)
-        stage.Save()
-    return messages
+    found = [f"Blender said on saving it: {text}" for text in messages]
+    if kind == "usd" and not (layout and usd.keep_unit(path, layout)):
+        found.append("This Blender cannot keep the unit and up axis of a binary USD file")
+    return found
 
 
 def not_held(kind: str) -> list[str]:
@@ -172,19 +173,8 @@ def _like_fbx(source: Path) -> Options:
     )
     known = import_module("io_scene_fbx.fbx_utils").RIGHT_HAND_AXES
     up, forward = next((pair for pair, code in known.items() if code == axes), ("Z", "Y"))
-    metres = values.get("UnitScaleFactor", 1.0) / 100
+    centimetres = values.get("UnitScaleFactor", 1.0)
     units = present(bpy.context.scene).unit_settings
-    units.system, units.scale_length = "METRIC", metres
-    scale = {"apply_scale_options": "FBX_SCALE_UNITS", "global_scale": 1 / metres}
+    units.system, units.scale_length = "METRIC", 1 / centimetres
+    scale = {"apply_scale_options": "FBX_SCALE_CUSTOM", "global_scale": centimetres}
     return {"axis_up": up, "axis_forward": forward, **scale}
-
-
-def _usd_layout(source: Path) -> tuple[str, float]:
-    """The up axis, and metres per unit."""
-    stage, geometry = _usd("Usd").Stage.Open(str(source)), _usd("UsdGeom")
-    return geometry.GetStageUpAxis(stage), geometry.GetStageMetersPerUnit(stage)
-
-
-def _usd(name: str) -> Any:
-    getattr(bpy.utils, "expose_bundled_modules", lambda: None)()
-    return import_module(f"pxr.{name}")

@@ -17,8 +17,8 @@ examples:
     %(prog)s scenes/ --objects "Door*" --pivot-object Hinge --angle 90 --output-dir turned/
   Stand a whole scene upright, keeping a backup:
     %(prog)s scan.blend --all --pivot 0,0,0 --axis x --angle -90 --in-place
-  Stand imported models on the floor the right way up, and look before writing:
-    %(prog)s models/ --include glb --pivot ground --axis x --angle 90 --dry-run --pictures to/
+  Tip models over on the floor, and look at pictures before writing:
+    %(prog)s in/ --include glb --pivot ground --axis x --angle 90 --dry-run --pictures .
   Ring a table with chairs:
     %(prog)s room.blend --objects Chair --angle 360 --copies 5 --spread --output ring.blend
   Check that a camera can orbit, without writing:

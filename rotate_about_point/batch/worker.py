@@ -115,8 +115,7 @@ def _write_model(
     make_folder(path.parent)
     if lost := exchange.not_held(kind):
         result.notes.append(f"The {kind} file does not hold its {', '.join(lost)}")
-    messages = exchange.write(path, Path(paths.source), constrained=hinged)
-    result.notes += [f"Blender said on saving it: {text}" for text in messages]
+    result.notes += exchange.write(path, Path(paths.source), constrained=hinged)
     if gap := gap_after_import(path, kind):
         finding = f"Read again, the {kind} file differs from the turned scene by {gap:.3g}"
         if not order.allow_partial:

@@ -30,7 +30,8 @@ TURN_KEYS = Remedy("set Keys to Turn", "keys", "TURN", "--keys turn")
 HINGE = Remedy("set Hinge to Needed", "hinge", "NEEDED", "--hinge needed")
 ASSEMBLY = Remedy("use Assembly", "assembly", True, "--assembly")
 FOLLOW = Remedy("use Follow Pivot", "follow_pivot", True, "--follow-pivot")
-REMEDIES = (UNLOCK, TURN_KEYS, HINGE, ASSEMBLY, FOLLOW)
+SPREAD = Remedy("use Spread", "spread", True, "--spread")
+REMEDIES = (UNLOCK, TURN_KEYS, HINGE, ASSEMBLY, FOLLOW, SPREAD)
 
 LINKED = Fault("LINKED", "It comes from a library. Make it local, or give it an editable override.")
 SIMULATED = Fault(

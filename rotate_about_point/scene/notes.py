@@ -1,6 +1,6 @@
 """What is worth knowing about a turn that worked."""
 
-from .faults import ASSEMBLY, FOLLOW, quoted
+from .faults import ASSEMBLY, FOLLOW, SPREAD, quoted
 
 UNSHARED = "It shared its action, so it now has a copy of its own."
 KEYED_ANEW = "Its curves could not keep their shape, so it is keyed anew to fit every frame."
@@ -18,6 +18,7 @@ GRAVITY = "Its simulation will come out differently, because gravity does not tu
 PARTICLES = "Its particles can come out differently, because gravity and the world's axes stay."
 REPLAY = "It shows the old simulation until you play that again from its first frame."
 RETARGETED = "Its constraints now see their targets as before the turn, through a custom space."
+STACKED = f"A whole lap puts every copy on the original. To make a ring, {SPREAD}."
 NOT_INSTANCED = "Its copies are kept out of its collection, since every instance would show them."
 
 

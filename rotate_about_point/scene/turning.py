@@ -51,13 +51,25 @@ class Turning:
         objects, others = cast(list[Object], items), cast(list[Object], outsiders)
         return ObjectMembers(objects, self.evaluation, outsiders=others, held=held)
 
+    def pose_writer(self) -> PoseWriter:
+        """For all items at the current frame. On its first frame a simulation only reads them."""
+        scene, held = self.evaluation.scene, dict[Object, Fault]()
+        if bodies := simulated_bodies(scene):
+            cache = present(present(scene.rigidbody_world).point_cache)
+            if cache.is_baked or scene.frame_current > cache.frame_start:
+                fault = faults.SIMULATION_BAKED if cache.is_baked else faults.SIMULATED
+                held = dict.fromkeys(bodies, fault)
+        members = self.members(self.request.items, held)
+        return PoseWriter(members, ignore_locks=self.request.ignore_locks)
+
     def solver(self, writer: PoseWriter, goal: Goal) -> Solver:
         """For a writer's rows, given the goal of all the request's."""
         request, items = self.request, writer.members.items
         if len(items) < len(request.items) or self.picture.sources:
             rows = np.array([request.rows[item] for item in items])
             goal = cancelling(goal, rows, writer.first.worlds, request, self.picture.sources)
-        self.writers.append(writer)
+        if writer not in self.writers:
+            self.writers.append(writer)
         return Solver(writer, goal, hinged=request.hinge != "NEVER")
 
     def solve(
@@ -118,15 +130,7 @@ def all_or_nothing(request: Request, timing: Timing | None = None) -> Iterator[T
 def turn_now(request: Request) -> Report:
     """Turn objects or pose bones at the current frame."""
     with all_or_nothing(request) as turning:
-        request, scene = turning.request, turning.evaluation.scene
-        held: dict[Object, Fault] = {}
-        if bodies := simulated_bodies(scene):  # On its first frame a simulation only reads them.
-            cache = present(present(scene.rigidbody_world).point_cache)
-            if cache.is_baked or scene.frame_current > cache.frame_start:
-                fault = faults.SIMULATION_BAKED if cache.is_baked else faults.SIMULATED
-                held = dict.fromkeys(bodies, fault)
-        writer = PoseWriter(turning.members(request.items, held), ignore_locks=request.ignore_locks)
-        solver = turning.solver(writer, request.goal)
+        solver = turning.solver(turning.pose_writer(), turning.request.goal)
         turning.picture.remember(turning.view)
         return turning.report(
             turning.solve(solver, lambda _: _solve_and_key(solver, turning.edits))

@@ -1,20 +1,34 @@
-"""The operators, the sidebar panel and the viewport preview."""
+"""The operators, the sidebar panel, the viewport preview and the tool."""
 
 import bpy
 
-from . import clipboard, dial, operators, panels, pickers, preview, problems, properties, watching
+from . import (
+    clipboard,
+    operators,
+    options,
+    panels,
+    pickers,
+    preferences,
+    problems,
+    properties,
+    watching,
+)
+from .preview import drawing
+from .tool import dial, overlay, toolbar, turn_by_hand
 
 _CLASSES = (
+    preferences.Preferences,
     properties.PanelSettings,
+    *options.CLASSES,
     *problems.CLASSES,
     *operators.CLASSES,
     *pickers.CLASSES,
     *clipboard.CLASSES,
-    *panels.CLASSES,
-    dial.VIEW3D_GGT_rotate_about_point,
+    *turn_by_hand.CLASSES,
+    *dial.CLASSES,
 )
 _register_classes, _unregister_classes = bpy.utils.register_classes_factory(_CLASSES)
-_PARTS = (properties, problems, panels, watching, preview)
+_PARTS = (properties, problems, panels, watching, drawing, overlay, toolbar)
 
 
 def register() -> None:

@@ -2,6 +2,7 @@
 
 from bpy.types import Context, OperatorProperties
 
+from ..jobs import Operation
 from .properties import NAMES, assign, panel_settings
 
 # For each mode argument: the value that other arguments imply.
@@ -17,12 +18,12 @@ _IMPLIED = {
 }
 
 
-def complete(arguments: OperatorProperties, context: Context) -> None:
+def complete(arguments: OperatorProperties, context: Context, operation: Operation) -> None:
     """Set the modes on the operator itself, so that Adjust Last Operation shows and keeps them."""
     known = arguments.bl_rna.properties
     given = {name for name in NAMES if name in known and arguments.is_property_set(name)}
     if not given:
-        assign(arguments, panel_settings(context))
+        assign(arguments, panel_settings(context, operation))
         return
     for mode, implied in _IMPLIED.items():
         if mode in given:

@@ -55,15 +55,17 @@ def draw_options(layout: UILayout, props: PanelSettings, context: Context) -> No
     """The settings that most turns leave alone. Those that do nothing now are greyed."""
     layout.prop(props, "rotation")
     row = layout.row()
-    row.active = props.pivot in ("CURSOR", "OBJECT", "ACTIVE")
+    row.active = props.pivot in ("CURSOR", "OBJECT", "ACTIVE", "INDIVIDUAL")
     row.prop(props, "orientation")
     layout.prop(props, "slide")
     known = props.bl_rna.properties
-    if "keys" in known:
-        row = layout.row()
-        row.active = context.mode == "OBJECT"
-        row.prop(props, "keys", expand=True)
+    for name in ("keys", "hinge"):
+        if name in known:
+            row = layout.row()
+            row.active = context.mode in ("OBJECT", "POSE")
+            row.prop(props, name, expand=name == "keys")
     for heading, names, active in (
+        ("Include", ("assembly",), context.mode == "OBJECT"),
         ("Keep", ("keep_orientation", "keep_children"), context.mode in ("OBJECT", "POSE")),
         ("Checks", ("ignore_locks", "strict"), True),
     ):
@@ -84,10 +86,18 @@ def draw_copies(layout: UILayout, props: PanelSettings) -> None:
 
 def draw_animation(layout: UILayout, props: PanelSettings) -> None:
     """The settings of an animated turn."""
-    column = layout.column(align=True)
+    in_panel, row = "animate_with" in props.bl_rna.properties, layout.row(align=True)
+    column = row.column(align=True)
     column.prop(props, "start")
     column.prop(props, "end")
+    if in_panel:
+        row.operator("rotate_about_point.scene_range", text="", icon="PREVIEW_RANGE")
     layout.prop(props, "easing")
+    if in_panel:
+        layout.row().prop(props, "animate_with", text="With", expand=True)
+    row = layout.row()
+    row.active = props.pivot in ("OBJECT", "ACTIVE")
+    row.prop(props, "follow_pivot")
 
 
 def draw_operator(

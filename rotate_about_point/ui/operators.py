@@ -12,7 +12,7 @@ from ..maths.arrays import Floats
 from ..scene import pivots
 from ..scene.data.access import present
 from ..scene.data.evaluation import Progress
-from ..scene.report import Report, TurnError, first_few, summary
+from ..scene.report import Report, TurnError
 from . import arguments, layouts, problems, properties
 from .properties import PanelSettings
 from .selection import Outcome, allows, obstacle, selection_of
@@ -26,7 +26,12 @@ class _TurnOperator(properties.TurnProperties, properties.NamedPivot, bpy.types.
 
     @classmethod
     def poll(cls, context: Context) -> bool:
-        return allows(cls, obstacle(context, objects_only=cls.operation != "ROTATE"))
+        return allows(
+            cls,
+            obstacle(
+                context, objects_only=cls.operation == "COPY", items_only=cls.operation == "ANIMATE"
+            ),
+        )
 
     def execute(self, context: Context) -> Outcome:
         # Undo leaves the cursor alone, so adjusting the operation needs it as it was.
@@ -36,33 +41,26 @@ class _TurnOperator(properties.TurnProperties, properties.NamedPivot, bpy.types.
         try:
             if not selection.items:
                 raise ValueError("Select the objects to turn")
-            arguments.complete(self.properties, context)
+            arguments.complete(self.properties, context, self.operation)
             settings = properties.settings_of(self.properties)
             turns = jobs.read_turns(settings, selection, self._cursor, self.operation)
             with _progress(present(context.window_manager)) as progress:
                 report = jobs.run(self.operation, settings, selection, turns, progress)
         except (ValueError, TurnError) as error:
             if isinstance(error, TurnError):
-                problems.remember(context, error.report)
+                problems.remember(context, error.report, adjustable=False)
             self.report({"ERROR"}, str(error))
             return {"CANCELLED"}
         if self.operation == "COPY":
             _select_copies(context, selection, report, settings.count)
-        problems.remember(context, report)
-        self._tell(report)
+        problems.remember(context, report, adjustable=True)
+        problems.tell(self, report)
         return {"FINISHED"}
 
     def draw(self, context: Context) -> None:
         layouts.draw_operator(
             present(self.layout), cast(PanelSettings, self.properties), context, self.operation
         )
-
-    def _tell(self, report: Report) -> None:
-        for message in dict.fromkeys(note.message for note in report.notes):
-            names = [note.name for note in report.notes if note.message == message]
-            self.report({"INFO"}, f"{first_few(names)}: {message}")
-        if report.problems:
-            self.report({"WARNING"}, summary(report.problems))
 
 
 class OBJECT_OT_rotate_about_point(
@@ -86,7 +84,7 @@ class OBJECT_OT_copy_about_point(_TurnOperator, properties.CopyProperties):
 class OBJECT_OT_animate_about_point(
     _TurnOperator, properties.LockProperties, properties.AnimateProperties
 ):
-    """Keyframe the selected objects along a true arc about a pivot"""
+    """Keyframe the selected objects or bones along a true arc about a pivot"""
 
     bl_idname = "object.animate_about_point"
     bl_label = "Animate About Point"

@@ -7,13 +7,24 @@ from typing import Any
 import bpy
 from bpy.types import Context, Menu
 
+from ..jobs import closes
 from ..maths.turn import Turn
-from ..scene.data.access import present
-from . import layouts, problems, watching
+from ..scene.data.access import owner_of, present
+from ..scene.data.actions import playing_curves
+from ..scene.data.links import targets
+from ..scene.hinges.rig import hinge_part
+from . import layouts, options, problems, watching
+from .preferences import preferences_of, tab_listeners
 from .properties import assign, panel_of, panel_settings
 from .selection import panel_turn, selection_of
 
-_MENU: Any = bpy.types.VIEW3D_MT_transform_object  # The stubs have the wrong `append`.
+_MENUS: tuple[Any, ...] = (  # The stubs have the wrong `append`.
+    bpy.types.VIEW3D_MT_transform_object,
+    bpy.types.VIEW3D_MT_transform,
+    bpy.types.VIEW3D_MT_transform_armature,
+)
+_CHECKED_FOR_KEYS = 50  # Of the selection, on each redraw.
+_BY_HAND = "rotate_about_point.turn_by_hand"
 _ROTATE = "object.rotate_about_point"
 _COPY = "object.copy_about_point"
 _ANIMATE = "object.animate_about_point"
@@ -22,7 +33,6 @@ _ANIMATE = "object.animate_about_point"
 class _Sidebar(bpy.types.Panel):
     bl_space_type = "VIEW_3D"
     bl_region_type = "UI"
-    bl_category = "Item"
 
 
 class _Subpanel(_Sidebar):
@@ -45,11 +55,15 @@ class VIEW3D_PT_rotate_about_point(_Sidebar):
             alert.alert = True
             layouts.draw_text(alert, context, error)
 
+        options.draw_changed(layout, context)
         column = layout.column(align=True)
         column.use_property_split = False
         main = column.row(align=True)
         main.scale_y = 1.4
         main.operator(_ROTATE, text="Rotate")
+        by_hand = main.row(align=True)
+        by_hand.scale_x = 1.4
+        by_hand.operator(_BY_HAND, text="", icon="VIEW_PAN")
         if row:
             quick, settings = column.row(align=True), panel_settings(context)
             for label, degrees in (("−90°", -90), ("+90°", 90), ("180°", 180)):
@@ -69,12 +83,12 @@ class VIEW3D_PT_rotate_about_point(_Sidebar):
 
 
 class VIEW3D_PT_rotate_about_point_problems(_Subpanel):
-    bl_label = "Problems"
+    bl_label = "Last Turn"
     bl_options = set()
 
     @classmethod
     def poll(cls, context: Context) -> bool:
-        return bool(problems.listed(context))
+        return bool(problems.last_report().notes or problems.unsolved(context))
 
     def draw(self, context: Context) -> None:
         problems.draw(present(self.layout), context)
@@ -106,7 +120,14 @@ class VIEW3D_PT_rotate_about_point_copies(_Subpanel):
         watching.note_drawn(context, watching.COPIES)
         layout = layouts.split(present(self.layout))
         layouts.draw_copies(layout, panel_of(context))
-        layout.operator(_COPY, text="Make Copies", icon="DUPLICATE")
+        layout.prop(panel_of(context), "assembly")
+        settings, turn = panel_settings(context), _turn_or_error(context)
+        if isinstance(turn, Turn) and closes(turn) and not settings.spread:
+            layouts.draw_text(layout, context, "A whole lap without Spread stacks the copies.")
+        row = layout.row(align=True)
+        row.operator(_COPY, text="Make Copies", icon="DUPLICATE")
+        ring = replace(settings, rotation="AXIS_ANGLE", angle=math.tau, slide=0.0, spread=True)
+        assign(present(row.operator(_COPY, text="Ring")), replace(ring, assembly=True))
 
 
 class VIEW3D_PT_rotate_about_point_animate(_Subpanel):
@@ -115,6 +136,10 @@ class VIEW3D_PT_rotate_about_point_animate(_Subpanel):
     def draw(self, context: Context) -> None:
         layout = layouts.split(present(self.layout))
         layouts.draw_animation(layout, panel_of(context))
+        if _moves_in_range(context):
+            layouts.draw_text(
+                layout, context, "It moves in these frames. The turn is added to that."
+            )
         layout.operator(_ANIMATE, text="Insert Keyframes", icon="KEY_HLT")
 
 
@@ -140,6 +165,19 @@ def _turn_or_error(context: Context) -> Turn | str | None:
         return str(error)
 
 
+def _moves_in_range(context: Context) -> bool:
+    """Whether keys move the selection, or one of its hinges, between Start and End."""
+    props, items = panel_of(context), list(selection_of(context).items[:_CHECKED_FOR_KEYS])
+    hinges = [c for item in items for c in item.constraints if hinge_part(c)[0] > 0]
+    for item in (*items, *(obj for constraint in hinges for obj in targets(constraint))):
+        paths = item.path_from_id("location"), item.path_from_id("rotation_euler")[: -len("euler")]
+        for curve in playing_curves(owner_of(item)):
+            first, last = curve.range()[:]
+            if curve.data_path.startswith(paths) and max(first, props.start) < min(last, props.end):
+                return True
+    return False
+
+
 def _short(value: float) -> str:
     """At most five characters or so: four columns share a narrow sidebar."""
     if abs(value) >= 1e5:
@@ -148,22 +186,45 @@ def _short(value: float) -> str:
 
 
 def _draw_menu(menu: Menu, context: Context) -> None:
-    present(menu.layout).separator()
-    for operator in (_ROTATE, _COPY, _ANIMATE):
-        present(menu.layout).operator(operator)
+    layout = present(menu.layout)
+    layout.separator()
+    layout.operator_context = "INVOKE_REGION_WIN"
+    more = {"OBJECT": (_COPY, _ANIMATE), "POSE": (_ANIMATE,)}.get(context.mode, ())
+    for operator in (_BY_HAND, _ROTATE, *more):
+        layout.operator(operator)
 
 
 def register() -> None:
-    """Add the operators to Object > Transform."""
-    _MENU.append(_draw_menu)
+    """Add the panels to the sidebar, and the operators to the Transform menus."""
+    _place_panels()
+    tab_listeners.append(_place_panels)
+    for menu in _MENUS:
+        menu.append(_draw_menu)
 
 
 def unregister() -> None:
     """Take them out again."""
-    _MENU.remove(_draw_menu)
+    for menu in _MENUS:
+        menu.remove(_draw_menu)
+    tab_listeners.remove(_place_panels)
+    _remove_panels()
 
 
-CLASSES = (
+def _place_panels() -> None:
+    """A panel's tab is fixed when it is registered."""
+    _remove_panels()
+    _Sidebar.bl_category = preferences_of(bpy.context).tab.strip() or "Item"
+    for panel in _PANELS:
+        bpy.utils.register_class(panel)
+
+
+def _remove_panels() -> None:
+    for panel in reversed(_PANELS):
+        if getattr(panel, "is_registered", False):
+            bpy.utils.unregister_class(panel)
+
+
+_PANELS = (
     VIEW3D_PT_rotate_about_point,
     VIEW3D_PT_rotate_about_point_problems,
     VIEW3D_PT_rotate_about_point_options,

@@ -5,7 +5,6 @@ from typing import cast
 
 import bpy
 from bpy.types import Context, Mesh
-from numpy.typing import ArrayLike
 
 from .. import jobs
 from ..maths.arrays import Floats
@@ -13,7 +12,7 @@ from ..maths.fitting import axis_through
 from ..maths.turn import Turn
 from ..scene import pivots
 from ..scene.data.access import present
-from .properties import panel_of, panel_settings
+from .properties import panel_of, panel_settings, pivot_values
 from .selection import Outcome, allows, selection_of
 
 
@@ -90,7 +89,7 @@ or from the circle through three"""
         selection = selection_of(context)
         with pivots.evaluated(selection.items):
             points = pivots.positions(selection.items, in_edit_mode=selection.in_edit_mode)
-        return _hinge(*axis_through(points))
+        return pivot_values(*axis_through(points))
 
 
 class _PairPicker(_Picker):
@@ -150,12 +149,18 @@ class ROTATE_ABOUT_POINT_OT_find_pivot(_PairPicker):
             raise ValueError(
                 "No turn takes one onto the other: they need the same scale, and not zero"
             ) from None
-        return _hinge(turn.pivot, turn.axis) | {"angle": turn.angle, "slide": turn.slide}
+        return pivot_values(turn.pivot, turn.axis) | {"angle": turn.angle, "slide": turn.slide}
 
 
-def _hinge(pivot: ArrayLike, axis: ArrayLike) -> dict[str, object]:
-    modes = {"pivot": "POINT", "orientation": "GLOBAL", "rotation": "AXIS_ANGLE", "axis": "CUSTOM"}
-    return modes | {"pivot_point": pivot, "axis_vector": axis}
+class ROTATE_ABOUT_POINT_OT_scene_range(_Picker):
+    """Start and end with the scene's frame range"""
+
+    bl_idname = "rotate_about_point.scene_range"
+    bl_label = "Use Scene Range"
+
+    def pick(self, context: Context) -> dict[str, object]:
+        scene = present(context.scene)
+        return {"start": scene.frame_start, "end": scene.frame_end}
 
 
 CLASSES = (
@@ -164,4 +169,5 @@ CLASSES = (
     ROTATE_ABOUT_POINT_OT_pick_axis,
     ROTATE_ABOUT_POINT_OT_pick_align,
     ROTATE_ABOUT_POINT_OT_find_pivot,
+    ROTATE_ABOUT_POINT_OT_scene_range,
 )

@@ -1,16 +1,21 @@
-"""The problems of the last turn: kept on the window manager, so neither saved nor undone."""
+"""The report of the last turn: kept on the window manager, so neither saved nor undone."""
 
-from itertools import groupby
-from typing import TYPE_CHECKING, cast
+from itertools import groupby, islice
+from types import SimpleNamespace
+from typing import TYPE_CHECKING, Any, cast
 
 import bpy
+from bpy.app.handlers import persistent
 from bpy.props import CollectionProperty, StringProperty
-from bpy.types import Context, UILayout
+from bpy.types import Context, Operator, UILayout
 
-from ..scene.data.access import label, present
+from ..scene.data.access import Item, label, locks_of, owner_of, present
+from ..scene.data.actions import drivers
 from ..scene.data.versions import select_bone
-from ..scene.report import Report
+from ..scene.faults import REMEDIES
+from ..scene.report import Report, first_few, summary
 from . import layouts
+from .properties import panel_of
 from .selection import Outcome, allows
 
 if TYPE_CHECKING:
@@ -27,6 +32,10 @@ _ICONS: "dict[str, IconItems]" = {
     "CONSTRAINED": "CONSTRAINT",
     "ANIMATED": "KEYFRAME",
 }
+_WATCHED = 200  # So many problems leave the list once their cause is changed.
+
+# The last report without its objects, which an undo would leave dangling.
+_last = SimpleNamespace(report=Report(), adjustable=False)
 
 
 class ListedProblem(bpy.types.PropertyGroup):
@@ -35,6 +44,7 @@ class ListedProblem(bpy.types.PropertyGroup):
     reason: StringProperty()
     message: StringProperty()
     mode: StringProperty()
+    causes: StringProperty()
 
 
 class ROTATE_ABOUT_POINT_OT_select_problems(bpy.types.Operator):
@@ -70,6 +80,26 @@ class ROTATE_ABOUT_POINT_OT_select_problems(bpy.types.Operator):
         return {"FINISHED"}
 
 
+class ROTATE_ABOUT_POINT_OT_remedy(bpy.types.Operator):
+    """Switch this option on, and make the last turn again with it"""
+
+    bl_idname = "rotate_about_point.remedy"
+    bl_label = "Use Option"
+    bl_options = {"INTERNAL"}
+
+    option: StringProperty(description="Name the option to switch on")
+
+    def execute(self, context: Context) -> Outcome:
+        for remedy in REMEDIES:
+            if remedy.setting == self.option:
+                last: Any = context.active_operator
+                if _last.adjustable and last and last.bl_idname.endswith("_about_point"):
+                    setattr(last.properties, remedy.setting, remedy.value)
+                    bpy.ops.ed.undo_redo()
+                setattr(panel_of(context), remedy.setting, remedy.value)
+        return {"FINISHED"}
+
+
 def listed(context: Context) -> "bpy_prop_collection_idprop[ListedProblem]":
     """The stored problems."""
     return cast(
@@ -77,34 +107,97 @@ def listed(context: Context) -> "bpy_prop_collection_idprop[ListedProblem]":
     )
 
 
-def remember(context: Context, report: Report) -> None:
-    """Replace the stored problems."""
+def remember(context: Context, report: Report, *, adjustable: bool) -> None:
+    """Replace the stored report. It is `adjustable` if its operator has become the last one."""
+    _last.report, _last.adjustable = Report([], [], report.problems, report.notes), adjustable
     store, mode = listed(context), context.mode
     store.clear()
-    for problem in report.problems:
+    for index, problem in enumerate(report.problems):
         item = store.add()
         item.name, item.reason, item.message = problem.name, problem.reason, problem.message
         item.mode = mode
+        item.causes = _causes(context, item) if index < _WATCHED else ""
+
+
+def last_report() -> Report:
+    """Its problems and notes."""
+    return cast(Report, _last.report)
+
+
+def unsolved(context: Context) -> list[ListedProblem]:
+    """The first of the problems whose causes are as they were."""
+    kept = (item for item in listed(context) if item.causes in ("", _causes(context, item)))
+    return list(islice(kept, _SHOWN + 1))
+
+
+def tell(operator: Operator, report: Report) -> None:
+    """Put a report in the status bar."""
+    for message, names in _notes_by_message(report).items():
+        operator.report({"INFO"}, f"{first_few(names)}: {message}")
+    if report.problems:
+        operator.report({"WARNING"}, summary(report.problems))
 
 
 def draw(layout: UILayout, context: Context) -> None:
-    """The first few, with each message said once."""
-    store = listed(context)
-    shown = sorted(store[:_SHOWN], key=lambda item: item.message)
+    """The first few problems and then the notes, with each message said once."""
+    found = unsolved(context)
+    shown = sorted(found[:_SHOWN], key=lambda item: item.message)
     for message, items in groupby(shown, key=lambda item: item.message):
         column = layout.box().column(align=True)
         for item in items:
             text = f"{item.name}: {item.reason.title()}"
             column.label(text=text, icon=_ICONS[item.reason], translate=False)
-        layouts.draw_text(column, context, message)
-    if len(store) > _SHOWN:
-        layout.label(text=f"and {len(store) - _SHOWN:,} more")
-    layout.operator(ROTATE_ABOUT_POINT_OT_select_problems.bl_idname, icon="RESTRICT_SELECT_OFF")
+        _draw_advice(column, context, message)
+    if len(found) > _SHOWN:
+        layout.label(text=f"and {len(listed(context)) - _SHOWN:,} more")
+    if found:
+        layout.operator(ROTATE_ABOUT_POINT_OT_select_problems.bl_idname, icon="RESTRICT_SELECT_OFF")
+    for message, names in islice(_notes_by_message(last_report()).items(), _SHOWN):
+        column = layout.box().column(align=True)
+        column.label(text=first_few(names), icon="INFO", translate=False)
+        _draw_advice(column, context, message)
+
+
+def _draw_advice(layout: UILayout, context: Context, message: str) -> None:
+    layouts.draw_text(layout, context, message)
+    for remedy in REMEDIES:
+        if remedy.words in message:
+            layout.separator(factor=0.5)
+            text = remedy.words[0].upper() + remedy.words[1:]
+            button = layout.operator(ROTATE_ABOUT_POINT_OT_remedy.bl_idname, text=text)
+            present(button).option = remedy.setting
+
+
+def _notes_by_message(report: Report) -> dict[str, list[str]]:
+    found: dict[str, list[str]] = {}
+    for note in report.notes:
+        found.setdefault(note.message, []).append(note.name)
+    return found
+
+
+def _causes(context: Context, problem: ListedProblem) -> str:
+    """The settings that can cause a problem, as text to compare."""
+    item: Item | None = bpy.data.objects.get(problem.name)
+    if problem.mode == "POSE":
+        pose = context.active_object.pose if context.active_object else None
+        item = pose.bones.get(problem.name) if pose else None
+    if item is None or problem.mode.startswith("EDIT"):
+        return "none"
+    locks = locks_of(item), item.lock_rotation_w
+    constraints = [(constraint.name, constraint.mute) for constraint in item.constraints]
+    owner = owner_of(item)
+    return repr((locks, constraints, len(drivers(owner)), bool(owner.library), item.parent))
+
+
+@persistent  # type: ignore[untyped-decorator]
+def _forget(*_: object) -> None:
+    _last.report, _last.adjustable = Report(), False
 
 
 def register() -> None:
     """Give the window manager its list."""
     setattr(bpy.types.WindowManager, _STORE, CollectionProperty(type=ListedProblem))
+    bpy.app.handlers.load_post.append(_forget)
 
 
 def unregister() -> None:
@@ -112,6 +205,8 @@ def unregister() -> None:
     for window_manager in bpy.data.window_managers:
         window_manager.property_unset(_STORE)
     delattr(bpy.types.WindowManager, _STORE)
+    bpy.app.handlers.load_post.remove(_forget)
+    _forget()
 
 
-CLASSES = (ListedProblem, ROTATE_ABOUT_POINT_OT_select_problems)
+CLASSES = (ListedProblem, ROTATE_ABOUT_POINT_OT_select_problems, ROTATE_ABOUT_POINT_OT_remedy)

@@ -1,14 +1,12 @@
-"""The one definition of the settings, shared by the panel and the operators.
-
-Files store enums by number: never change or reuse one.
-"""
+"""The one definition of the settings, shared by the panel and the operators."""
 
 import math
 from collections.abc import Callable
-from dataclasses import fields
+from dataclasses import fields, replace
 from typing import Any, cast
 
 import bpy
+import numpy as np
 from bpy.props import (
     BoolProperty,
     EnumProperty,
@@ -19,14 +17,22 @@ from bpy.props import (
     StringProperty,
 )
 from bpy.types import Context
+from numpy.typing import ArrayLike
 
-from ..jobs import Settings
+from ..jobs import Operation, Settings
+from ..maths.arrays import direction
 from ..maths.limits import FLOAT32_MAX
-from ..maths.rotations import EULER_ORDERS
+from ..maths.precision import FLOAT32_STEP
 from ..scene.data.access import Struct
+from . import choices, watching
 
 _STORE = "rotate_about_point"
 NAMES = tuple(field.name for field in fields(Settings))
+
+
+def _changed(owner: object, context: Context) -> None:
+    if isinstance(owner, PanelSettings):
+        watching.note_used()
 
 
 def _setting(
@@ -35,7 +41,12 @@ def _setting(
     # SKIP_SAVE: an operator never inherits the arguments of its last call.
     default = getattr(Settings, key)
     return kind(
-        name=name, description=description, default=default, options={"SKIP_SAVE"}, **details
+        name=name,
+        description=description,
+        default=default,
+        options={"SKIP_SAVE"},
+        update=_changed,
+        **details,
     )
 
 
@@ -46,58 +57,6 @@ def _vector(key: str, name: str, description: str, subtype: str = "XYZ") -> obje
     )
 
 
-_PIVOTS = (
-    ("CURSOR", "3D Cursor", "Rotate about the 3D cursor", "PIVOT_CURSOR", 0),
-    ("OBJECT", "Object", "Rotate about an empty or any other object", "EMPTY_AXIS", 1),
-    ("POINT", "Point", "Rotate about fixed world coordinates", "DOT", 2),
-    ("ACTIVE", "Active", "Rotate about the active object, bone or element", "PIVOT_ACTIVE", 3),
-    ("MEDIAN", "Median", "Rotate about the average of the selection", "PIVOT_MEDIAN", 4),
-    (
-        "BOUNDS",
-        "Bounds",
-        "Rotate about the center of the box around the selection",
-        "PIVOT_BOUNDBOX",
-        5,
-    ),
-    ("INDIVIDUAL", "Individual", "Rotate each about its own origin", "PIVOT_INDIVIDUAL", 6),
-    ("CENTER", "Center", "Rotate about the center of the box around the geometry", "CUBE", 7),
-    ("GROUND", "Ground", "Rotate about the middle of the bottom of that box", "AXIS_TOP", 8),
-)
-_ORIENTATIONS = (
-    ("GLOBAL", "Global", "Use the world's axes", "ORIENTATION_GLOBAL", 0),
-    ("PIVOT", "Pivot", "Use the cursor's or pivot object's own axes", "ORIENTATION_LOCAL", 1),
-)
-_ROTATIONS = (
-    ("AXIS_ANGLE", "Axis Angle", "Rotate by an angle about an axis", 0),
-    ("EULER", "Euler", "Rotate by three angles, one after another", 1),
-    ("QUATERNION", "Quaternion", "Rotate by a quaternion", 2),
-    ("ALIGN", "Align", "Take the shortest turn from one direction to another", 3),
-)
-_AXES = (
-    ("X", "X", "Rotate about the X axis", 0),
-    ("Y", "Y", "Rotate about the Y axis", 1),
-    ("Z", "Z", "Rotate about the Z axis", 2),
-    ("CUSTOM", "Custom", "Rotate about any direction", 3),
-)
-_ORDERS = tuple(
-    (order, order, f"Rotate about {', then '.join(order)}", number)
-    for number, order in enumerate(EULER_ORDERS)
-)
-_KEYS = (
-    ("KEEP", "Keep", "Leave existing keyframes alone, and follow Auto Keying", 0),
-    ("TURN", "Turn", "Turn the whole animation, on every frame", 1),
-)
-_EASINGS = (
-    ("LINEAR", "Linear", "Turn at a steady speed", "IPO_LINEAR", 0),
-    ("SMOOTH", "Smooth", "Start and stop gently", "IPO_EASE_IN_OUT", 1),
-    ("EASE_IN", "Ease In", "Start gently, and stop at full speed", "IPO_EASE_IN", 2),
-    ("EASE_OUT", "Ease Out", "Start at full speed, and stop gently", "IPO_EASE_OUT", 3),
-)
-_HINGES = (
-    ("NEVER", "Never", "Change only channels and keys", 0),
-    ("NEEDED", "Needed", "Turn by an empty and a constraint what channels cannot hold", 1),
-    ("ALWAYS", "Always", "Turn everything by an empty and a constraint", 2),
-)
 _FOLLOW = "Let the pivot travel with the pivot object, instead of staying where it starts"
 _PIVOT_OBJECT = "Pick the object to rotate about"
 
@@ -106,16 +65,26 @@ class TurnProperties:
     """What every operator takes."""
 
     pivot: _setting(
-        EnumProperty, "pivot", "Pivot", "Choose the point to rotate about", items=_PIVOTS
+        EnumProperty, "pivot", "Pivot", "Choose the point to rotate about", items=choices.PIVOTS
     )
     pivot_point: _vector("pivot_point", "Point", "Set the pivot in world space", "TRANSLATION")
     orientation: _setting(
-        EnumProperty, "orientation", "Orientation", "Choose whose axes count", items=_ORIENTATIONS
+        EnumProperty,
+        "orientation",
+        "Orientation",
+        "Choose whose axes count",
+        items=choices.ORIENTATIONS,
     )
     rotation: _setting(
-        EnumProperty, "rotation", "Rotation", "Choose how to give the rotation", items=_ROTATIONS
+        EnumProperty,
+        "rotation",
+        "Rotation",
+        "Choose how to give the rotation",
+        items=choices.ROTATIONS,
     )
-    axis: _setting(EnumProperty, "axis", "Axis", "Choose the axis to rotate about", items=_AXES)
+    axis: _setting(
+        EnumProperty, "axis", "Axis", "Choose the axis to rotate about", items=choices.AXES
+    )
     axis_vector: _vector("axis_vector", "Direction", "Set the direction of the axis")
     angle: _setting(
         FloatProperty,
@@ -124,13 +93,14 @@ class TurnProperties:
         "Turn this far, counterclockwise when the axis points at you",
         subtype="ANGLE",
         step=100,
+        precision=4,
     )
     slide: _setting(
         FloatProperty, "slide", "Slide", "Travel along the axis, like a screw", subtype="DISTANCE"
     )
     euler: _vector("euler", "Angles", "Turn this far about each axis", "EULER")
     euler_order: _setting(
-        EnumProperty, "euler_order", "Order", "Choose the order of the angles", items=_ORDERS
+        EnumProperty, "euler_order", "Order", "Choose the order of the angles", items=choices.ORDERS
     )
     quaternion: _vector("quaternion", "Quaternion", "Set the rotation", "QUATERNION")
     align_from: _vector("align_from", "From", "Set the direction to turn from")
@@ -167,13 +137,17 @@ class LockProperties:
     keep_children: _setting(
         BoolProperty, "keep_children", "Keep Children", "Leave unselected children where they are"
     )
-    hinge: _setting(EnumProperty, "hinge", "Hinge", "Choose when to add a hinge", items=_HINGES)
+    hinge: _setting(
+        EnumProperty, "hinge", "Hinge", "Choose when to add a hinge", items=choices.HINGES
+    )
 
 
 class RotateProperties:
     """For a turn that happens at once."""
 
-    keys: _setting(EnumProperty, "keys", "Keys", "Choose what happens to animation", items=_KEYS)
+    keys: _setting(
+        EnumProperty, "keys", "Keys", "Choose what happens to animation", items=choices.KEYS
+    )
 
 
 class CopyProperties:
@@ -197,7 +171,7 @@ class AnimateProperties:
     start: _setting(IntProperty, "start", "Start", "Start the turn on this frame")
     end: _setting(IntProperty, "end", "End", "Finish the turn on this frame")
     easing: _setting(
-        EnumProperty, "easing", "Easing", "Choose how the speed changes", items=_EASINGS
+        EnumProperty, "easing", "Easing", "Choose how the speed changes", items=choices.EASINGS
     )
     follow_pivot: _setting(BoolProperty, "follow_pivot", "Follow Pivot", _FOLLOW)
 
@@ -212,7 +186,9 @@ class PanelSettings(
 ):
     """`scene.rotate_about_point`, saved with the file."""
 
-    pivot_object: PointerProperty(type=bpy.types.Object, name="Object", description=_PIVOT_OBJECT)
+    pivot_object: PointerProperty(
+        type=bpy.types.Object, name="Object", description=_PIVOT_OBJECT, update=_changed
+    )
     follow_pivot: BoolProperty(
         name="Follow Pivot", description=_FOLLOW, default=True, options=set()
     )
@@ -220,6 +196,13 @@ class PanelSettings(
         name="Preview",
         description="Show the turn and its dial in the viewport",
         default=True,
+        options=set(),
+        update=_changed,
+    )
+    animate_with: EnumProperty(
+        name="Animate With",
+        description="Choose what holds the motion",
+        items=choices.HOLDERS,
         options=set(),
     )
 
@@ -235,9 +218,18 @@ def settings_of(source: Struct) -> Settings:
     return Settings(**{name: _plain(getattr(source, name)) for name in NAMES if name in known})
 
 
-def panel_settings(context: Context) -> Settings:
+def panel_settings(context: Context, operation: Operation = "ROTATE") -> Settings:
     """Read the panel."""
-    return settings_of(panel_of(context))
+    settings = settings_of(panel_of(context))
+    hinged = operation == "ANIMATE" and panel_of(context).animate_with == "HINGE"
+    return replace(settings, hinge="ALWAYS") if hinged else settings
+
+
+def pivot_values(pivot: ArrayLike, axis: ArrayLike) -> dict[str, object]:
+    """The panel's values for a fixed pivot and axis."""
+    named = [name for name in "XYZ" if np.allclose(axis, direction(name, "axis"), 0, FLOAT32_STEP)]
+    modes = {"pivot": "POINT", "orientation": "GLOBAL", "rotation": "AXIS_ANGLE"}
+    return modes | {"pivot_point": pivot, "axis": (*named, "CUSTOM")[0], "axis_vector": axis}
 
 
 def assign(target: Struct, settings: Settings) -> None:

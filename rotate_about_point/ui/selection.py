@@ -1,5 +1,6 @@
 """What is selected in each mode, and why an operator cannot run."""
 
+from dataclasses import replace
 from typing import Literal
 
 from bpy.types import Context, Operator
@@ -28,7 +29,9 @@ def selection_of(context: Context) -> Selection:
     return Selection(context.selected_objects, context.active_object)
 
 
-def obstacle(context: Context, *, objects_only: bool = False) -> str | None:
+def obstacle(
+    context: Context, *, objects_only: bool = False, items_only: bool = False
+) -> str | None:
     """Why nothing can be turned now, if that is so."""
     if context.mode == "OBJECT":
         active = context.active_object  # Saves listing a large selection, for each button.
@@ -38,6 +41,8 @@ def obstacle(context: Context, *, objects_only: bool = False) -> str | None:
         return "Works in Object Mode only"
     if context.mode == "POSE":
         return None if context.selected_pose_bones else "Select the bones to turn"
+    if items_only:
+        return "Works in Pose Mode and Object Mode only"
     if context.mode in elements.EDIT_MODES:
         selected = any(map(elements.has_selection, context.objects_in_mode))
         return None if selected else "Select the elements to turn"
@@ -61,6 +66,12 @@ def is_heavy(selection: Selection) -> bool:
 def panel_turn(context: Context, selection: Selection) -> Turn | None:
     """The panel's turn, for drawing: None if that would be slow, ValueError if there is none."""
     settings = panel_settings(context)
-    if settings.pivot in ("MEDIAN", "BOUNDS") and is_heavy(selection):
+    if settings.pivot in ("MEDIAN", "BOUNDS", "CENTER", "GROUND") and is_heavy(selection):
         return None
+    if settings.pivot in ("CENTER", "GROUND") and context.mode == "OBJECT":
+        sizes = (len(getattr(obj.data, "vertices", ())) + 1000 for obj in selection.objects)
+        if sum(sizes) > 10 * _MOST_VERTICES:  # Those are read in bulk, one object at a time.
+            return None
+    if settings.pivot == "INDIVIDUAL":
+        selection = replace(selection, items=selection.items[:1])
     return peek_turns(settings, selection, pivots.cursor_matrix(present(context.scene)))[0]

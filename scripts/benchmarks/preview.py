@@ -6,7 +6,7 @@ from typing import Any
 import bpy  # isort: skip  # The bpy module has to be loaded before gpu can be found.
 import gpu
 
-from rotate_about_point.ui import preview
+from rotate_about_point.ui.preview import drawing
 
 from . import ways
 from .timing import Rows, duration, race
@@ -24,7 +24,7 @@ def rows() -> Rows:
         ways.scatter(count)
         offscreen: Any = gpu.types.GPUOffScreen(1200, 800)
         with offscreen.bind():
-            (times[count],) = race(partial(preview.draw, bpy.context, False), rounds=41)
+            (times[count],) = race(partial(drawing.draw, bpy.context, False), rounds=41)
         yield {
             "Selected": f"{count:,}",
             "Time": duration(times[count]),

@@ -104,11 +104,30 @@ def press(key: "EventTypeItems", **details: Any) -> Steps:
     yield from [None] * 3
 
 
-def click(point: Point) -> Steps:
+def click(point: Point, **modifiers: bool) -> Steps:
     """With the left button."""
-    yield from move((point[0] + 1, point[1]))
-    yield from move(point)
-    yield from press("LEFTMOUSE")
+    yield from move((point[0] + 1, point[1]), **modifiers)
+    yield from move(point, **modifiers)
+    yield from press("LEFTMOUSE", **modifiers)
+
+
+def drag(path: Sequence[Point], **modifiers: bool) -> Steps:
+    """With the left button. The modifiers are held once it is down."""
+    yield from move((path[0][0] + 1, path[0][1]))
+    yield from move(path[0])
+    yield from settle()
+    send("LEFTMOUSE", "PRESS")
+    for point in path:
+        yield from move(point, **modifiers)
+    send("LEFTMOUSE", "RELEASE", **modifiers)
+    yield from settle()
+
+
+def type_text(text: str) -> Steps:
+    """Digits, points and minus signs."""
+    for character in text:
+        key = {".": "PERIOD", "-": "MINUS"}.get(character, f"NUMPAD_{character}")
+        yield from press(cast("EventTypeItems", key), unicode=character)
 
 
 def on_screen(location: Sequence[float]) -> Point:

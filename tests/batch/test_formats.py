@@ -44,7 +44,9 @@ def corners(path, frame=1):
     else:
         operator("import", path)(filepath=str(Path(path).absolute()))
     bpy.context.scene.frame_set(frame)
-    return np.concatenate([drawn(obj.name) for obj in bpy.data.objects if obj.type == "MESH"])
+    return np.concatenate(
+        [drawn(obj.name) for obj in bpy.data.objects if obj.type == "MESH" and obj.visible_get()]
+    )
 
 
 def assert_turned(source, output, frame=1, matrix=EXPECTED):

@@ -14,7 +14,6 @@ from inventory import QUIET, differences, inventory
 from rotate_about_point import Turn
 from rotate_about_point.batch.blend_file import means_loss
 from scenes import (
-    QUARTER,
     add,
     collect,
     constrain,
@@ -130,7 +129,7 @@ def test_a_library_that_the_same_job_turns_is_a_problem():
 
 def test_messages_name_flags_and_tell_a_linked_object_from_its_namesake(tmp_path):
     linked_object(tmp_path, "Door")
-    constrain(tilted("Door"), "TRACK_TO", add("Subject"))
+    constrain(tilted("Door"), "TRACK_TO", add("Subject", (5, 0, 0)))
     problems = only(str(save("a.blend")), *UPRIGHT, "--dry-run")["problems"]
     assert {p["name"]: "--hinge needed" in p["message"] for p in problems} == {
         "Door": True,

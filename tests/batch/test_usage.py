@@ -160,7 +160,7 @@ def test_another_spelling_of_the_input_folder_is_refused(monkeypatch):
     Path("scenes/a.blend").touch()
     if not Path("Scenes").exists():
         Path("Scenes").symlink_to("scenes")
-    monkeypatch.setattr(os.path, "realpath", os.path.abspath)
+    monkeypatch.setattr(os.path, "realpath", lambda path, **_: os.path.abspath(path))
     with pytest.raises(ValueError, match="inside the input folder"):
         planned("scenes", "--output-dir", "Scenes", "--overwrite")
     with pytest.raises(ValueError, match="would be overwritten"):

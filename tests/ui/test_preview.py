@@ -8,8 +8,8 @@ import pytest
 from mathutils import Matrix
 
 from rotate_about_point.jobs import Selection
-from rotate_about_point.ui import outlines, preview
-from scenes import add, cube, rig, select, snapshot
+from rotate_about_point.ui.preview import drawing, outlines
+from scenes import add, collect, cube, instance, rig, select, snapshot
 
 SIZE = 200
 
@@ -31,7 +31,7 @@ def picture(panel):
             buffer.clear(color=(0, 0, 0, 0))
             gpu.matrix.load_identity()
             gpu.matrix.load_projection_matrix(Matrix.Diagonal((0.1, 0.1, 0.01, 1)))
-            preview.draw(bpy.context, with_copies)
+            drawing.draw(bpy.context, with_copies)
             pixels = buffer.read_color(0, 0, SIZE, SIZE, 4, 0, "UBYTE")
         offscreen.free()
         alpha = np.array(pixels.to_list())[..., 3]
@@ -80,4 +80,34 @@ def test_broken_input_draws_what_it_can(picture, panel):
 
 def test_a_large_selection_gets_a_bounded_number_of_outlines(scene):
     objects = [add(f"{n:04}") for n in range(1001)]
-    assert 30 < len(outlines.outlines_of(Selection(objects))) <= 40
+    assert 30 < len(outlines.outlines_of(bpy.context, Selection(objects), with_children=True)) <= 40
+
+
+def test_children_and_instances_have_ghosts_of_their_real_shape(picture):
+    parent = add("Parent", (6, 0, 0))
+    add("Child", (2, 0, 0), data=cube(), parent=parent, scale=(2, 2, 2))
+    props = collect("Props", add("Prop", (0, 3, 0), data=cube(), scale=(2, 2, 2)), in_scene=False)
+    select(parent, instance(props, location=(-5, 0, 0), rotation=(0, 0, 0)))
+    marked = picture()
+    assert [marked(1, 9), marked(-4, -6), marked(-2, -4), marked(-3, -5)] == [True] * 3 + [False]
+
+
+def test_a_dense_mesh_keeps_its_shape_within_the_budget(scene):
+    bpy.ops.mesh.primitive_uv_sphere_add(segments=256, ring_count=128)
+    selection = Selection([bpy.context.object])
+    ((_, lines),) = outlines.outlines_of(bpy.context, selection, with_children=False)
+    assert 300 < len(lines) <= 4000
+    assert np.linalg.norm(lines, axis=2) == pytest.approx(1, abs=0.02)
+
+
+def test_what_a_lock_holds_back_has_no_ghost(picture, panel):
+    select(
+        obj := add(
+            location=(6, 0, 0), data=cube(), scale=(2, 2, 2), lock_location=(False, False, True)
+        )
+    )
+    assert picture()(1, 7)
+    obj.lock_location[0] = True
+    assert not picture()(1, 7)
+    panel.ignore_locks = True
+    assert picture()(1, 7)

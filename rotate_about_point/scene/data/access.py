@@ -37,6 +37,11 @@ def evaluated(item: Item, graph: Depsgraph) -> Item:
     return owner if isinstance(item, Object) else present(owner.pose).bones[item.name]
 
 
+def locks_of(item: Item) -> list[bool]:
+    """Those of the location and then of the rotation, for X, Y and Z."""
+    return [*cast(list[bool], item.lock_location), *cast(list[bool], item.lock_rotation)]
+
+
 def armature_of(obj: Object) -> Armature:
     """The data of an armature object."""
     return cast(Armature, obj.data)

@@ -34,8 +34,18 @@ _TYPES = tuple(mode.removeprefix("EDIT_") for mode in EDIT_MODES)
 _Point = tuple[BMVert | EditBone | LatticePoint, str]
 
 
-def turn_elements(objects: list[Object], turn: Turn, *, ignore_locks: bool, strict: bool) -> Report:
-    """Turn the selected elements in world space. Shared data turns once, with its first user."""
+def turn_elements(
+    objects: list[Object],
+    turn: Turn,
+    *,
+    ignore_locks: bool,
+    strict: bool,
+    journal: ExitStack | None = None,
+) -> Report:
+    """Turn the selected elements in world space. Shared data turns once, with its first user.
+
+    Closing the `journal` takes the turn back.
+    """
     for obj in objects:
         if obj.type not in _TYPES or not getattr(obj.data, "is_editmode", False):
             raise ValueError(
@@ -69,14 +79,16 @@ def turn_elements(objects: list[Object], turn: Turn, *, ignore_locks: bool, stri
     with ExitStack() as undo:
         for index, (obj, local_turn) in enumerate(work.values()):
             if isinstance(obj.data, Mesh):
-                _turn_mesh(obj, local_turn, undo if index < len(work) - 1 else None)
+                _turn_mesh(obj, local_turn, undo if journal or index < len(work) - 1 else None)
             elif isinstance(obj.data, Armature):
                 _turn_bones(obj, local_turn, ignore_locks, undo)
             elif isinstance(obj.data, Curve):
                 splines.turn(obj.data, local_turn, undo)
             else:
                 _turn_points(list(_points(obj)), local_turn, undo)
-        undo.pop_all()
+        done = undo.pop_all()
+    if journal:
+        journal.push(done)
     return report
 
 
@@ -167,6 +179,7 @@ def _turn_mesh(obj: Object, local_turn: Floats, undo: ExitStack | None) -> None:
     if undo is not None:
         points = list(_points(obj))
         undo.callback(bmesh.update_edit_mesh, data, destructive=False)
+        undo.callback(mesh.normal_update)
         undo.callback(_setter(points), _positions(points))
     mesh.transform(Matrix(local_turn.tolist()), filter={"SELECT"})
     _turn_free_normals(mesh, local_turn, undo)
@@ -227,6 +240,7 @@ def _turn_bones(obj: Object, local_turn: Floats, ignore_locks: bool, undo: ExitS
     ups = [local_turn[:3, :3] @ np.array(bone.z_axis) for bone in whole]
     # X-Axis Mirror would copy each bone over its twin, and undo the twin's turn.
     mirror, armature.use_mirror_x = armature.use_mirror_x, False
+    undo.callback(setattr, armature, "use_mirror_x", mirror)
     try:
         _turn_points(points, local_turn, undo)
         for bone, up in zip(whole, ups, strict=True):
@@ -236,6 +250,7 @@ def _turn_bones(obj: Object, local_turn: Floats, ignore_locks: bool, undo: ExitS
             bone.roll = float(np.arctan2(up @ np.array(bone.x_axis), up @ np.array(bone.z_axis)))
     finally:
         armature.use_mirror_x = mirror
+        undo.callback(setattr, armature, "use_mirror_x", False)
 
 
 def _joint_held(bone: EditBone, end: str) -> bool:

@@ -51,7 +51,7 @@ class Picture:
         self._inputs = {obj: Inputs.of(obj) for obj in chosen if self._moves(obj)}
         self.sources = source_rows(request, self._inputs)
         if self.sources:  # Their children must not share in the placing.
-            children = children_of(objects[row] for row in self.sources)
+            children = children_of([objects[row] for row in self.sources])
             self.request = request.with_children([c for c in children if c not in request.rows], 1)
 
     def remember(self, view: Viewer) -> None:

@@ -85,10 +85,13 @@ class Inputs:
                 (self.helpers if relative else self.sources).extend(found)
 
 
-def children_of(objects: Iterable[Object]) -> list[Object]:
-    """The children of some objects that are not among them."""
-    parents = set(objects)
-    return [obj for obj in bpy.data.objects if obj.parent in parents and obj not in parents]
+def children_of(items: Sequence[Item]) -> list[Item]:
+    """The children of some objects or bones that are not among them."""
+    parents = set(items)
+    others: Iterable[Item] = bpy.data.objects
+    if not isinstance(items[0], Object):
+        others = (child for bone in items for child in bone.children)
+    return [item for item in others if item.parent in parents and item not in parents]
 
 
 def descendants_of(objects: Iterable[Object]) -> list[Object]:

@@ -5,11 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..jobs import Settings, turn_per_copy
-from ..maths.arrays import Floats
-from ..maths.goal import Goal
-from ..maths.matrices import transform
-from ..maths.turn import Turn, screw_matrices
+from ...jobs import Settings, turn_per_copy
+from ...maths.arrays import Floats
+from ...maths.goal import Goal
+from ...maths.matrices import transform
+from ...maths.turn import Turn
 from .outlines import Outline, placed
 
 _MOST_COPY_LINES = 20_000
@@ -29,34 +29,34 @@ def axis_lines(turn: Turn, view: View) -> Floats:
     """The axis with an arrowhead at its positive end, and a ring on the pivot."""
     pivot, axis = np.array(turn.pivot), np.array(turn.axis)
     ends = pivot + np.outer((-130, 170), axis) * view.pixel
-    across = _across(view.toward[None], view)[0]
-    angles = np.linspace(0, math.tau, 17)[:, None]
-    ring = pivot + 5 * view.pixel * (
-        np.cos(angles) * across + np.sin(angles) * np.cross(view.toward, across)
-    )
-    return np.concatenate(
-        [ends[None], _arrowheads(ends[1:], axis[None], view), _joined(ring[None])]
-    )
+    heads = _arrowheads(ends[1:], axis[None], view)
+    return np.concatenate([ends[None], heads, ring_lines(pivot, view, 5)])
 
 
-def arc_lines(turn: Turn, outlines: list[Outline], view: View) -> Floats:
+def ring_lines(centre: Floats, view: View, pixels: float) -> Floats:
+    """A small ring that faces the viewer."""
+    across, angles = _across(view.toward[None], view)[0], np.linspace(0, math.tau, 17)[:, None]
+    circle = np.cos(angles) * across + np.sin(angles) * np.cross(view.toward, across)
+    return _joined((centre + pixels * view.pixel * circle)[None])
+
+
+def arc_lines(turn: Turn, origins: Floats, view: View) -> Floats:
     """From each origin to where it lands. Of very many laps, only the last are drawn."""
-    if not outlines:
-        return _NONE
     laps = abs(turn.angle) / math.tau
     factors = np.linspace(
         1 - _MOST_LAPS / max(laps, _MOST_LAPS), 1, 8 + int(48 * min(laps, _MOST_LAPS))
     )
-    origins = np.array([outline.world[:3, 3] for outline in outlines])
-    paths = transform(
-        screw_matrices(
-            np.array(turn.pivot), np.array(turn.axis), turn.angle * factors, turn.slide * factors
-        )[None],
-        origins[:, None],
-    )
+    paths = transform(Goal.of([turn], factors[None], False).matrices, origins[:, None])
     paths = paths[np.linalg.norm(np.diff(paths, axis=1), axis=-1).sum(axis=1) > view.pixel]
     heads = _arrowheads(paths[:, -1], paths[:, -1] - paths[:, -2], view)
     return np.concatenate([_joined(paths), heads])
+
+
+def sector_lines(turn: Turn, point: Floats, view: View) -> Floats:
+    """The arc of one point, and the spokes to its two ends."""
+    centre = turn.pivot + np.multiply(turn.axis, (point - turn.pivot) @ turn.axis)
+    spokes = np.array([(centre, point), (centre, turn.apply(point))])
+    return np.concatenate([spokes, arc_lines(turn, point[None], view)])
 
 
 def ghost_lines(
@@ -64,9 +64,7 @@ def ghost_lines(
 ) -> Floats:
     """The outlines after 1, 2, … `count` times the turn."""
     goal = Goal.of([turn], np.arange(1.0, count + 1)[None], keep_orientation)
-    ghosts = [
-        placed(lines, (goal.motions(world[None, None]) @ world)[0]) for world, lines in outlines
-    ]
+    ghosts = [placed(lines, goal.motions(world[None, None])[0]) for world, lines in outlines]
     return np.concatenate([_NONE, *ghosts])
 
 

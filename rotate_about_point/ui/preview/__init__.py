@@ -1,0 +1,1 @@
+"""Shows in the viewport what the panel's turn would do."""

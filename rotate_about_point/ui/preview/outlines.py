@@ -1,0 +1,171 @@
+"""Wire outlines of what is selected, bounded in number and in detail. Lines are (lines, 2, 3)."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from itertools import combinations, islice, product
+from typing import NamedTuple
+
+import bpy
+import numpy as np
+from bpy.types import Camera, Context, Mesh, Object
+from mathutils import Matrix
+
+from ...jobs import Selection, Settings
+from ...maths.arrays import Floats
+from ...maths.goal import Goal
+from ...maths.matrices import affine, transform
+from ...maths.precision import TOLERANCE
+from ...maths.turn import Turn
+from ...scene import pivots
+from ...scene.data.access import Item, editable, locks_of, owner_of, present
+from ...scene.data.links import nearest
+from ...scene.edit_mode import elements
+from ..selection import is_heavy
+
+MOST_OUTLINES = 40  # Of the selection. Their children and instances have a budget of their own.
+_MOST_PARTS, _MOST_INSTANCES_SEARCHED = 200, 20_000
+_MOST_LINES, _MOST_EDGES = 40_000, 4_000  # In all, and of one mesh.
+_MOST_KEPT = 300
+
+# By a mesh's address, size and box: the lines of those that take long to simplify.
+_simplified: dict[tuple[object, ...], Floats] = {}
+
+_CORNERS = np.array(list(product((0.0, 1.0), repeat=3)))
+_BOX = np.array(
+    [pair for pair in combinations(_CORNERS, 2) if np.abs(pair[0] - pair[1]).sum() == 1]
+)
+_CROSS = np.stack([-np.eye(3), np.eye(3)], axis=1)
+_WAIST = np.array([(0.1, 0.1, 0.1), (-0.1, 0.1, 0.1), (-0.1, 0.1, -0.1), (0.1, 0.1, -0.1)])
+
+
+class Outline(NamedTuple):
+    """The world matrix of something selected, and the lines of all that turns with it."""
+
+    world: Floats
+    lines: Floats
+
+
+def outlines_of(context: Context, selection: Selection, *, with_children: bool) -> list[Outline]:
+    """An even sample of the selection."""
+    items = _sample(selection)
+    if selection.in_edit_mode:
+        boxes = (
+            [] if is_heavy(selection) else map(elements.selected_positions, map(owner_of, items))
+        )
+        return [Outline(affine(np.eye(3), p.mean(axis=0)), _box(p)) for p in boxes if len(p)]
+    parts: dict[Item, list[Floats]] = {item: [] for item in items}
+    room = _MOST_LINES
+    for item, matrix, lines in islice(_parts(context, items, with_children), _MOST_PARTS):
+        lines = lines if len(lines) <= room else _box(lines.reshape(-1, 3))
+        parts[item].append(transform(matrix, lines))
+        room = max(room - len(lines), len(_BOX))
+    return [Outline(pivots.world_matrix(item), np.concatenate(own)) for item, own in parts.items()]
+
+
+def without_stuck(selection: Selection, turn: Turn, settings: Settings) -> Selection:
+    """A sample of the selection, less what its locks or its library will hold back.
+
+    The solver cannot be asked while drawing, since it changes the scene.
+    """
+    if selection.in_edit_mode:
+        return selection
+    goal = Goal.of([turn], np.ones((1, 1)), settings.keep_orientation)
+    items = [item for item in _sample(selection) if editable(owner_of(item))]
+    free = [item for item in items if settings.ignore_locks or not _is_locked(item, goal)]
+    return replace(selection, items=free)
+
+
+def placed(lines: Floats, worlds: Floats) -> Floats:
+    """The lines under each of (matrices, 4, 4), joined."""
+    return transform(worlds[:, None, None], lines[None]).reshape(-1, 2, 3)
+
+
+def _sample(selection: Selection) -> list[Item]:
+    return list(selection.items[:: -(-len(selection.items) // MOST_OUTLINES) or 1])
+
+
+def _is_locked(item: Item, goal: Goal) -> bool:
+    if not any(locks := locks_of(item)):
+        return False
+    world, old = pivots.world_matrix(item), item.matrix_basis
+    change = np.linalg.pinv(world) @ goal.targets(world[None, None])[0, 0]
+    new = old @ Matrix(change.tolist())
+    order = item.rotation_mode if len(item.rotation_mode) == 3 else "XYZ"
+    before = old.to_euler(order)  # type: ignore[arg-type]
+    after = new.to_euler(before.order, before)
+    changes = np.subtract((*new.translation[:], *after[:]), (*old.translation[:], *before[:]))
+    return bool((np.abs(changes[locks]) > 10 * TOLERANCE).any())
+
+
+def _parts(
+    context: Context, items: list[Item], with_children: bool
+) -> Iterator[tuple[Item, Floats, Floats]]:
+    """Each item, then its children and instances: the item, a world matrix, and local lines."""
+    graph, leaders = context.evaluated_depsgraph_get(), {item: item for item in items}
+    if with_children and items:
+        others = context.visible_objects if context.mode == "OBJECT" else context.visible_pose_bones
+        children = [other for other in others if other.parent and other not in leaders]
+        leaders |= {c: leader for c in children if (leader := nearest(c, leaders))}
+    instancers = set()
+    for part, leader in leaders.items():
+        if not isinstance(part, Object):
+            lines = _cone(_WAIST, (0, 0, 0), (0, 1, 0)) * float(part.bone.length)
+        else:
+            lines = _object_lines(part.evaluated_get(graph))
+            if part.is_instancer or part.modifiers or part.type in ("CURVE", "FONT", "SURFACE"):
+                instancers.add(part)
+        yield leader, pivots.world_matrix(part), lines
+    for instance in islice(graph.object_instances, _MOST_INSTANCES_SEARCHED if instancers else 0):
+        if instance.parent and (owner := instance.parent.original) in instancers:
+            lines = _object_lines(present(instance.object))
+            yield leaders[present(owner)], np.array(instance.matrix_world, np.float64), lines
+
+
+def _object_lines(evaluated: Object) -> Floats:
+    data, corners = evaluated.data, np.array([corner[:] for corner in evaluated.bound_box])
+    if isinstance(data, Camera):
+        frame = np.array([corner[:] for corner in data.view_frame(scene=bpy.context.scene)])
+        return _cone(frame * data.display_size, (0, 0, 0))
+    if isinstance(data, Mesh) and 0 < len(data.edges) <= _MOST_EDGES:
+        return _mesh_lines(data)
+    if isinstance(data, Mesh) and data.edges:
+        if (key := (data.as_pointer(), len(data.edges), corners.tobytes())) not in _simplified:
+            if len(_simplified) > _MOST_KEPT:
+                _simplified.clear()
+            _simplified[key] = _coarse(_mesh_lines(data))
+        return _simplified[key]
+    if evaluated.is_instancer or evaluated.type in ("CURVE", "FONT", "SURFACE"):
+        return _CROSS * 0.1  # Its shape comes as instances.
+    is_point = not np.ptp(corners, axis=0).any()
+    return _CROSS * float(evaluated.empty_display_size) if is_point else _box(corners)
+
+
+def _mesh_lines(mesh: Mesh) -> Floats:
+    points = np.empty((len(mesh.vertices), 3), np.float32)
+    edges = np.empty((len(mesh.edges), 2), np.int32)
+    mesh.vertices.foreach_get("co", points.ravel())
+    mesh.edges.foreach_get("vertices", edges.ravel())
+    return points[edges].astype(np.float64)
+
+
+def _coarse(lines: Floats) -> Floats:
+    """Merge the vertices in each cell of a grid, as fine as the budget allows."""
+    low, size = lines.min(axis=(0, 1)), np.ptp(lines, axis=(0, 1)).max() or 1.0
+    for cells in (40, 24, 14, 8):
+        codes = ((lines - low) / size * (cells - 0.5)).astype(np.intp) @ (cells**2, cells, 1)
+        sums = [np.bincount(codes.ravel(), axis) for axis in lines.reshape(-1, 3).T]
+        centres = np.transpose(sums) / np.bincount(codes.ravel()).clip(1)[:, None]
+        pairs = np.unique(np.sort(codes[codes[:, 0] != codes[:, 1]], axis=1), axis=0)
+        lines = centres[pairs]
+        if len(lines) <= _MOST_EDGES:
+            break
+    return lines
+
+
+def _box(points: Floats) -> Floats:
+    return np.asarray(points.min(axis=0) + _BOX * np.ptp(points, axis=0))
+
+
+def _cone(ring: Floats, *tips: tuple[float, float, float]) -> Floats:
+    ends = [np.roll(ring, 1, axis=0), *(np.broadcast_to(tip, ring.shape) for tip in tips)]
+    return np.concatenate([np.stack([ring, end], axis=1) for end in ends])

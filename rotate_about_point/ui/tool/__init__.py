@@ -1,0 +1,1 @@
+"""The toolbar tool: click a hinge, and turn the selection by hand."""

@@ -8,11 +8,15 @@ from support import environments
 PARTS = (
     "hard_scenes",
     "objects",
+    "turn_each",
+    "tool",
     "matrices",
     "animation",
+    "bystander",
     "copies",
     "vertices",
     "batch",
+    "models",
     "preview",
 )
 

@@ -33,7 +33,7 @@ def make_parser(program: str) -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
         prog=program,
         usage="%(prog)s FILE_OR_FOLDER... [what] [pivot] rotation destination [options]",
-        description="Rotate, copy or animate objects about any point in .blend files and 3D models.",
+        description="Rotate, copy or animate objects about any point in .blend files and models.",
         epilog=_EXAMPLES,
         formatter_class=argparse.RawDescriptionHelpFormatter,
         allow_abbrev=False,

@@ -4,31 +4,37 @@ from functools import partial
 
 from mathutils import Matrix
 
-from support.blender import context, operators, scene, view_layer
+from rotate_about_point.scene.data.versions import curves_of
+from support.blender import context, operators, present, scene, view_layer
 
 from . import ways
-from .timing import Rows, duration, race
+from .timing import Rows, Way, duration, race
 
 _ANGLE = 6.0
 
 
 def rows() -> Rows:
-    """Twice the objects, and twice the frames, show how each grows."""
+    """Twice the objects, and twice the frames, show how each grows. Keys are per object."""
     cases = (200, 250, False), (400, 250, False), (200, 500, False), (200, 250, True)
     for count, frames, moving in cases:
-        ours, theirs = race(
-            partial(_ours, frames),
-            partial(_loop, frames, moving),
-            rounds=5,
-            prepare=partial(_prepare, count, frames, moving),
-        )
+        ours, loop = partial(_ours, frames), partial(_loop, frames, moving)
+        prepare = partial(_prepare, count, frames, moving)
+        our_time, loop_time = race(ours, loop, rounds=3, prepare=prepare)
         yield {
             "Objects × frames": f"{count} × {frames}",
             "Before": "moving" if moving else "still",
-            "Ours": duration(ours),
-            "Loop": duration(theirs),
-            "Faster by": f"{theirs / ours:.1f}×",
+            "Ours": duration(our_time),
+            "Loop": duration(loop_time),
+            "Faster by": f"{loop_time / our_time:.1f}×",
+            "Our keys": f"{_keys_left_by(ours, prepare) / count:.0f}",
+            "Loop's keys": f"{_keys_left_by(loop, prepare) / count:.0f}",
         }
+
+
+def _keys_left_by(way: Way, prepare: Way) -> int:
+    race(way, rounds=1, prepare=prepare)
+    data = (present(obj.animation_data) for obj in context.selected_objects)
+    return sum(len(curve.keyframe_points) for one in data for curve in curves_of(one) or ())
 
 
 def _prepare(count: int, frames: int, moving: bool) -> None:

@@ -75,6 +75,7 @@ def edited():
 def test_each_kind_of_click(build):
     build()
     assert picked(4.95, 1.9) == picked(5.1, 1.98) == ("Vertex", (5, 2, 2), None)
+    assert picked(5, 2) == picked(5.05, 2.05) == ("Vertex", (5, 2, 2), None)
     assert picked(4.9, 0.7) == picked(5.1, 0.7) == ("Edge", (5, 0, 2), (0, 1, 0))
     assert picked(4, 1) == ("Face", (3, 0, 2), (0, 0, 1))
     assert picked(7, 0) is None

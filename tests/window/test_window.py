@@ -27,6 +27,7 @@ SCENARIOS = [
     "shift_takes_a_rim_and_an_origin_is_a_point",
     "cancelling_restores_and_the_view_still_moves",
     "three_clicks_align_a_vertex_with_another",
+    "the_panels_hand_button_works_with_any_tool",
     "the_tool_works_in_edit_mode_and_pose_mode",
     "every_subpanel_draws_in_every_mode",
     "the_preferences_move_the_panel_and_stop_the_preview",
@@ -37,13 +38,15 @@ SCENARIOS = [
 
 
 @pytest.fixture(scope="module")
-def played(application, tmp_path_factory):
+def played(application, tmp_path_factory, request):
     """The outcome of each scenario, and all that Blender printed."""
     if not shutil.which("xvfb-run"):
         pytest.skip("The window tests need xvfb-run. On Debian, install xvfb and xauth.")
     blender, variables = application
     folder, script = tmp_path_factory.mktemp("window"), Path(__file__).with_name("scenarios.py")
-    log = run_in_window(blender, script, [*SCENARIOS, str(folder)], variables).stdout
+    chosen = "".join(test.name for test in request.session.items)  # As by -k.
+    names = [name for name in SCENARIOS if f"[{name}]" in chosen]
+    log = run_in_window(blender, script, [*names, str(folder)], variables).stdout
     (folder / "log.txt").write_text(log)
     assert (folder / "outcomes.json").exists(), log
     return json.loads((folder / "outcomes.json").read_text()), log

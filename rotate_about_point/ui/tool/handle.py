@@ -56,9 +56,8 @@ class Handle:
             change = self.between(*(self._on_plane(view, point) for point in (last, mouse)))
         else:  # The near side of the circle goes with the mouse.
             ahead = view.project(self.pivot + cross(sight, self.axis) * 1e-3) - centre
-            change = (
-                (mouse - last) @ ahead / np.linalg.norm(ahead) * _RADIANS_PER_PIXEL / view.scale
-            )
+            pixels = float((mouse - last) @ ahead / np.linalg.norm(ahead))
+            change = pixels * _RADIANS_PER_PIXEL / view.scale
         self.dragged += float(np.nan_to_num(change)) * (_FINE if fine else 1)
         return None
 

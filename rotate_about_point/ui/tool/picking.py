@@ -8,18 +8,20 @@ from typing import Literal, cast
 
 import numpy as np
 from bpy.types import Context, Depsgraph, Mesh, Object, SpaceView3D
-from mathutils import Matrix
+from mathutils import Matrix, Vector
 
 from ...maths.arrays import Floats, Ints
 from ...maths.fitting import axis_through, rim_through
 from ...maths.matrices import cross, dot, transform
 from ...scene import pivots
 from ...scene.data.access import owner_of, present
+from ...scene.data.versions import ray_cast
 from .view import View
 
 _REACH = 10  # In pixels. Within this of a point or an edge, the mouse is on it.
-# Rays beside the mouse find an edge from just outside its object.
-_RAYS = np.array([(0, 0), (1, 0), (-1, 0), (0, 1), (0, -1)]) * 0.8 * _REACH
+# Rays round the mouse find an edge or a corner from just outside.
+_ROUND = np.radians(np.arange(0, 360, 45))
+_RAYS = np.array([(0, 0), *zip(np.cos(_ROUND), np.sin(_ROUND), strict=True)]) * 0.8 * _REACH
 _MOST_LAYERS = 12  # Of ignored objects that a ray passes through.
 _FLAT = 0.05  # How far a face's corners may be from its plane, as a share of its size.
 _NO_LINES = np.zeros((0, 2, 3))
@@ -119,11 +121,9 @@ def _hit(
     origin, direction = ray
     space = cast(SpaceView3D | None, context.space_data)
     for _ in range(_MOST_LAYERS):
-        found, place, _normal, index, obj, matrix = present(context.scene).ray_cast(
-            graph, origin.tolist(), direction.tolist()
-        )
-        if not (found and obj):
+        if not (hit := ray_cast(graph, Vector(origin.tolist()), Vector(direction.tolist()))):
             return None
+        place, index, obj, matrix = hit
         point = np.array(place, np.float64)
         if obj not in ignored and not (
             space and space.local_view and not obj.local_view_get(space)

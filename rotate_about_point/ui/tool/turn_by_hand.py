@@ -122,12 +122,8 @@ class ROTATE_ABOUT_POINT_OT_turn_by_hand(bpy.types.Operator):
                 axis = direction(event.type, "axis")
                 handle.axis = self._picked_axis if (handle.axis == axis).all() else axis
             elif event.type == "B":
-                handle.dragged, handle.typed, self._start, self._choosing_start = (
-                    0.0,
-                    "",
-                    None,
-                    True,
-                )
+                handle.dragged, handle.typed = 0.0, ""
+                self._start, self._choosing_start = None, True
             else:
                 handle.type_in(event)
         if not event.type.startswith(("TIMER", "INBETWEEN")):

@@ -1,0 +1,50 @@
+"""The viewport tool: one mouse move while turning, and pointing at a dense mesh."""
+
+from functools import partial
+from itertools import count
+
+import numpy as np
+
+from rotate_about_point import Turn, jobs
+from rotate_about_point.ui.tool.picking import pick
+from rotate_about_point.ui.tool.view import View
+from support.blender import context, operators, scene
+
+from . import ways
+from .timing import Rows, duration, race
+
+_FROM_ABOVE = View(np.diag([1.0, 1.0, -0.1, 1.0]), np.array([1200.0, 800.0]))
+
+
+def rows() -> Rows:
+    """Each row has the same work done by Blender alone beside it."""
+    objects, steps = ways.scatter(1_000), count(1)
+    with jobs.live(jobs.Settings(), jobs.Selection(objects)) as show:
+        times = race(
+            lambda: show(Turn(ways.PIVOT, "Z", next(steps) / 100)), ways.blenders, rounds=48
+        )
+    yield _row("Mouse move, 1,000 objects", "Rotate", *times)
+
+    ways.clear()
+    operators.mesh.primitive_grid_add(x_subdivisions=1000, y_subdivisions=1000)
+    random = np.random.default_rng(0)
+
+    def point(*, rim: bool) -> None:
+        pick(context, _FROM_ABOVE, random.uniform(0.1, 0.9, 2) * _FROM_ABOVE.size, rim=rim)
+
+    def cast_ray() -> None:
+        origin = (*random.uniform(-0.8, 0.8, 2), 1)
+        scene().ray_cast(context.evaluated_depsgraph_get(), origin, (0, 0, -1))
+
+    for name, rim in (("Pointing, 1,000,000 faces", False), ("The same with Shift", True)):
+        point(rim=rim)  # The first hit builds the search trees.
+        yield _row(name, "one ray", *race(partial(point, rim=rim), cast_ray, rounds=101))
+
+
+def _row(name: str, peer: str, ours: float, theirs: float) -> dict[str, str]:
+    return {
+        "Work": name,
+        "Ours": duration(ours),
+        "Peer": f"{peer}: {duration(theirs)}",
+        "Ratio": f"{ours / theirs:.2f}",
+    }

@@ -1,0 +1,211 @@
+"""What a user does with the panel, and what should follow. Runs inside the application."""
+
+import math
+import sys
+
+import bpy
+import numpy as np
+from base_case import FOLDER, assert_door, panel, set_mode, undo, use_tool
+
+from support import driver, sets
+from support.blender import context
+
+ADD_ON = "bl_ext.user_default.rotate_about_point"
+GHOST_EDGE = 1, 1.4, 0  # Of the door after +90°; the axis points at the viewer.
+found = {}
+
+
+def click_rotate():
+    if "rotate" not in found:
+        found["rotate"] = yield from driver.find_button("object.rotate_about_point()")
+    yield from driver.click(found["rotate"])
+
+
+def shows_ghost(place=GHOST_EDGE):
+    yield from driver.move((5, 5))
+    yield from driver.settle(6)
+    x, y = driver.on_screen(place)
+    pixels = driver.screenshot()[y - 3 : y + 4, x - 3 : x + 4]
+    return (pixels[..., 2] - pixels[..., 0]).max() > 0.25  # Light blue, on greys.
+
+
+def drag_dial(degrees, **modifiers):
+    use_tool()
+    yield from driver.settle()
+    x, y = driver.on_screen((1, 0, 0))
+    radius = 0.8 * context.preferences.view.gizmo_size
+    path = [
+        (round(x + radius * math.cos(angle)), round(y + radius * math.sin(angle)))
+        for angle in np.radians(200 + np.linspace(0, degrees, 7))
+    ]
+    yield from driver.drag(path, **modifiers)
+
+
+def the_button_turns_and_one_undo_restores():
+    yield from click_rotate()
+    assert_door(90)
+    yield from undo()
+    assert_door(0)
+
+
+def a_quick_turn_uses_the_panels_pivot():
+    yield from driver.click((yield from driver.find_button("angle=-1.5708", across=0.2)))
+    assert_door(-90)
+
+
+def adjusting_the_angle_keeps_the_pivot():
+    yield from click_rotate()
+    context.scene.cursor.location = 5, 5, 0
+    hud = driver.region("HUD")
+    yield from driver.click((hud.x + 15, hud.y + hud.height // 2))
+    yield from driver.settle(30)
+    yield from driver.click((yield from driver.find_button("angle", "HUD", 0.7)))
+    yield from driver.type_text("30")
+    yield from driver.press("RET")
+    yield from driver.settle()
+    assert_door(30)
+    yield from undo()
+    assert_door(0)
+
+
+def the_dial_sets_the_angle():
+    yield from drag_dial(52)
+    assert abs(math.degrees(panel().angle) - 142) < 2, math.degrees(panel().angle)
+    assert_door(0)
+    yield from undo()
+    assert abs(math.degrees(panel().angle) - 90) < 1e-3
+    assert "Door" in bpy.data.objects
+
+
+def ctrl_snaps_the_dial():
+    yield from drag_dial(-51, ctrl=True)
+    assert abs(math.degrees(panel().angle) - 40) < 1e-3, math.degrees(panel().angle)
+
+
+def the_preview_follows_the_panel_and_the_pivot():
+    assert (yield from shows_ghost())
+    panel().angle = -math.pi / 2
+    assert not (yield from shows_ghost())
+    assert (yield from shows_ghost((1, -1.4, 0)))
+    panel().pivot, panel().pivot_object = "OBJECT", sets.add("Hinge", (0, 0, 0))
+    panel().pivot_object.location.x = 0.5
+    assert (yield from shows_ghost((0.5, -1.9, 0)))
+    assert_door(0)
+
+
+def the_preview_shows_only_when_wanted_and_in_view():
+    space = driver.viewport().spaces.active
+    for owner, switch in (
+        (panel(), "show_preview"),
+        (space.overlay, "show_overlays"),
+        (space, "show_region_ui"),
+    ):
+        for state in (False, True):
+            setattr(owner, switch, state)
+            yield from driver.settle(12)
+            assert (yield from shows_ghost()) == state, switch
+    for tab in ("View", "Item"):
+        driver.region("UI").active_panel_category = tab
+        assert (yield from shows_ghost()) == (tab == "Item"), tab
+
+
+def every_subpanel_draws_in_every_mode():
+    bpy.data.objects["Door"].lock_location = True, True, True
+    for label in ("Options", "Pick", "Copies", "Animate", "Matrix")[::-1]:
+        yield from driver.toggle_subpanel(label)
+    yield from click_rotate()
+    for mode in ("EDIT", "SCULPT", "OBJECT"):
+        set_mode(mode)
+        for name in ("rotation", "pivot"):
+            for item in panel().bl_rna.properties[name].enum_items:
+                setattr(panel(), name, item.identifier)
+                yield from driver.settle(2)
+    assert context.window_manager.rotate_about_point_problems.keys() == ["Door"]
+    bpy.data.objects["Door"].lock_location = False, False, False
+    panel().rotation = "AXIS_ANGLE"
+
+
+def deleting_the_pivot_stops_the_turn():
+    panel().pivot, panel().pivot_object = "OBJECT", sets.add("Hinge", (1, 0, 0))
+    sets.select(panel().pivot_object)
+    with driver.inside():
+        bpy.ops.object.delete()
+    sets.select(bpy.data.objects["Door"])
+    assert not (yield from shows_ghost())
+
+
+def settings_survive_saving_and_reopening():
+    panel().axis, panel().angle = "X", 0.5
+    with driver.inside():
+        bpy.ops.wm.save_as_mainfile(filepath=str(FOLDER / "saved.blend"))
+    panel().angle = 1
+    bpy.ops.wm.open_mainfile(filepath=str(FOLDER / "saved.blend"))
+    yield from driver.settle(10)
+    assert (panel().axis, panel().angle) == ("X", 0.5)
+
+
+def disabling_removes_the_preview():
+    for switch, state in (
+        (bpy.ops.preferences.addon_disable, False),
+        (bpy.ops.preferences.addon_enable, True),
+    ):
+        switch(module=ADD_ON)
+        if state:
+            panel().angle = math.pi / 2
+        assert (yield from shows_ghost()) == state
+
+
+def opening_the_sidebar_draws_nothing_and_blenders_gizmo_gets_its_drag():
+    sys.modules[f"{ADD_ON}.ui.watching"]._forget_use()
+    assert not (yield from shows_ghost())
+    panel().angle, context.scene.cursor.location = 1, (2, 0, 0)
+    use_tool("builtin.move")
+    yield from driver.settle()
+    x, y = driver.on_screen((2, 0, 0))
+    yield from driver.drag([(x + 60 + step, y) for step in range(0, 80, 10)])
+    assert panel().angle == 1
+    assert bpy.data.objects["Door"].location.x > 2.1, (bpy.data.objects["Door"].location, context.window_manager.operators[:])
+
+
+def the_preview_rests_during_playback():
+    for _ in range(2):
+        with driver.inside():
+            bpy.ops.screen.animation_play()
+        assert (yield from shows_ghost()) != driver.window().screen.is_animation_playing
+
+
+def the_preferences_move_the_panel_and_stop_the_preview():
+    preferences = context.preferences.addons[ADD_ON].preferences
+    preferences.tab = "Hinges"
+    yield from driver.settle()
+    assert bpy.types.VIEW3D_PT_rotate_about_point.bl_category == "Hinges"
+    preferences.tab, preferences.preview = "Item", "NEVER"
+    assert not (yield from shows_ghost())
+    preferences.preview = "IN_USE"
+    assert (yield from shows_ghost())
+
+
+def a_remedy_makes_the_last_turn_again():
+    bpy.data.objects["Door"].lock_location = True, True, True
+    with driver.inside():
+        bpy.ops.ed.undo_push(message="Lock")
+    yield from click_rotate()
+    assert_door(0)
+    yield from driver.click((yield from driver.find_button('option="ignore_locks"')))
+    yield from driver.settle()
+    assert_door(90)
+    assert panel().ignore_locks
+
+
+def a_ring_takes_the_children():
+    sets.add("Knob", (0, 0, 1)).parent = bpy.data.objects["Door"]
+    yield from driver.toggle_subpanel("Copies")
+    yield from driver.click((yield from driver.find_button("spread=True", across=0.7)))
+    yield from driver.toggle_subpanel("Copies")
+    knobs = [obj.matrix_world.translation for obj in bpy.data.objects if "Knob" in obj.name]
+    assert sorted(knob.to_tuple(3) for knob in knobs) == [
+        (0, 0, 1),
+        (1, -1, 1),
+        (1, 1, 1),
+        (2, 0, 1),
+    ]

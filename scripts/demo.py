@@ -2,12 +2,12 @@
 
 import argparse
 import math
+import tempfile
 from pathlib import Path
-from typing import Any
 
 from support import environments
 
-SIZE = 480
+_DEGREES = -90
 
 
 def demo(folder: Path) -> None:
@@ -16,43 +16,38 @@ def demo(folder: Path) -> None:
     import numpy as np
 
     from support import packaging, sets
+    from support.blender import operators
 
     packaging.install_zip(packaging.build_zip(folder))
     bpy.ops.wm.read_homefile(use_empty=True)
     door = sets.doorway()
-    sets.add_camera_and_sun((3, -4.6, 2.6), (0, -0.2, 1))
-    start, before = door.matrix_world.copy(), render(folder)
+    start = door.matrix_world.copy()
+    draw_picture(folder / "before-and-after.png")
 
-    operators: Any = bpy.ops.object
-    operators.rotate_about_point(pivot_object="Hinge", axis="Z", angle=math.radians(-90))
+    operators.object.rotate_about_point(
+        pivot_object="Hinge", axis="Z", angle=math.radians(_DEGREES)
+    )
 
-    picture: Any = bpy.data.images.new("Before and After", 2 * SIZE, SIZE)
-    picture.pixels.foreach_set(np.concatenate([before, render(folder)], axis=1).ravel())
-    picture.save(filepath=str(folder / "before-and-after.png"))
-    bpy.data.images.remove(picture)
     bpy.ops.wm.save_as_mainfile(filepath=str(folder / "door.blend"))
-    print("\nThe door turned -90 degrees about Z through the hinge at (-0.5, 0, 1). Its matrix is")
-    print("M @ the old one, where M = T(P) @ R @ T(-P) =")
+    print(f"\nThe door turned {_DEGREES} degrees about Z through the hinge at (-0.5, 0, 1).")
+    print("Its matrix is M @ the old one, where M = T(P) @ R @ T(-P) =")
     print(np.array(door.matrix_world @ start.inverted(), float).round(6) + 0.0)
     print(f"Scene:   {folder / 'door.blend'}\nPicture: {folder / 'before-and-after.png'}")
 
 
-def render(folder: Path) -> Any:
-    """The camera's view as (y, x, rgba). Cycles needs no graphics card or display."""
+def draw_picture(path: Path) -> None:
+    """Have the command try the same turn on the open scene, and draw it."""
     import bpy
-    import numpy as np
 
-    scene: Any = bpy.context.scene
-    scene.render.engine, scene.cycles.samples, scene.cycles.use_denoising = "CYCLES", 24, False
-    scene.render.resolution_x = scene.render.resolution_y = SIZE
-    bpy.ops.render.render()
-    path = folder / "view.png"
-    bpy.data.images["Render Result"].save_render(str(path))
-    image: Any = bpy.data.images.load(str(path))
-    pixels = np.array(image.pixels[:], np.float32).reshape(SIZE, SIZE, 4)
-    bpy.data.images.remove(image)
-    path.unlink()
-    return pixels
+    from rotate_about_point.batch.command import main
+
+    with tempfile.TemporaryDirectory(dir=path.parent) as scratch:
+        scene = Path(scratch, "closed.blend")
+        bpy.ops.wm.save_as_mainfile(filepath=str(scene), copy=True)
+        flags = f"--pivot-object Hinge --angle {_DEGREES} --dry-run --pictures".split()
+        if status := main([str(scene), *flags, scratch]):
+            raise SystemExit(status)
+        Path(f"{scene}.png").replace(path)
 
 
 if __name__ == "__main__":

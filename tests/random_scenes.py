@@ -5,7 +5,7 @@ import math
 from mathutils import Euler, Matrix
 
 from rotate_about_point import Turn
-from scenes import MODES, add, constrain, cube, drive, push_down, wander
+from scenes import MODES, add, collect, constrain, cube, drive, modify, push_down, showing, wander
 
 CONSTRAINTS = [
     "CHILD_OF",
@@ -54,3 +54,26 @@ def random_scene(dice, count, obstacles):
     axis = dice.choice(["X", "Z", vector(1)])
     turn = Turn(vector(3), axis, dice.choice([math.pi / 2, math.pi, dice.uniform(-8, 8)]))
     return objects, dice.sample(objects, dice.randint(1, count)), turn
+
+
+def dress(dice, objects):
+    """Add modifiers with targets, and instances. Return the objects that are new."""
+    added = []
+    for index, obj in enumerate(objects[1:], 1):
+        other, kind = dice.choice(objects[:index]), dice.randrange(9)
+        if kind == 0:
+            modify(obj, "MIRROR", mirror_object=other, use_mirror_merge=False)
+        elif kind == 1:
+            modify(obj, "ARRAY", use_object_offset=True, offset_object=other)
+        elif kind == 2:
+            modify(obj, "HOOK", object=other).modifiers[0].vertex_indices_set([1, 2])
+        elif kind in (3, 4):
+            showing(obj, other, dice.choice(["ORIGINAL", "RELATIVE"]))
+        elif kind in (5, 6):
+            parts = [add(f"S{index:02}{n}", (n, 1, 2), (n, 0.2, 0.4), data=cube()) for n in (1, 2)]
+            collection = collect(f"C{index:02}", *parts, in_scene=dice.random() < 0.7)
+            collection.instance_offset = dice.choice([(0, 0, 0), (1, -2, 0.5)])
+            shown = add(f"I{index:02}", (1, index / 4, 0), (0.5, 0, index), parent=obj)
+            shown.instance_type, shown.instance_collection = "COLLECTION", collection
+            added += [*parts, shown]
+    return added

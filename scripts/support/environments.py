@@ -16,7 +16,7 @@ ROOT = Path(__file__).resolve().parents[2]
 HOME = ROOT / ".venvs"
 
 _ENTERED = "ROTATE_ABOUT_POINT_ENTERED"
-_TOOLS = ("pytest>=8", "hypothesis>=6.100", "scipy>=1.11")
+_TOOLS = ("pytest>=8", "hypothesis>=6.100", "scipy>=1.11", "pillow>=10")
 
 
 class Recipe(NamedTuple):
@@ -37,7 +37,7 @@ BLENDERS = {
 LINT = Recipe(
     "lint",
     ("3.11", "3.13", "3.12"),
-    ("ruff==0.17.*", "mypy==2.5.*", "fake-bpy-module==20261026", "numpy==2.4.*"),
+    ("ruff==0.17.*", "mypy==2.5.*", "fake-bpy-module==20261026", "numpy==2.4.*", "pillow>=10"),
 )
 
 

@@ -66,7 +66,7 @@ def film_of_the_tool() -> Steps:
     bpy.data.objects.remove(bpy.data.objects["Hinge"])
     with driver.inside():
         operators.wm.tool_set_by_id(name="rotate_about_point.tool")
-    yield from look((0.1, -0.2, 1), 5.2, 66, -24)
+    yield from look((0.1, -0.2, 1), 5.2, 66, 30)
     frames: list[Path] = []
     area = driver.viewport()
 
@@ -88,7 +88,7 @@ def film_of_the_tool() -> Steps:
     yield from driver.type_text("-90")
     yield from shoot(mouse, 1200)
     yield from driver.press("RET")
-    yield from shoot(driver.on_screen((2.2, -1.2, 0.6)), 1400)
+    yield from shoot(driver.on_screen((2.2, 0.2, 0.2)), 1400)
     with driver.inside():
         operators.wm.tool_set_by_id(name="builtin.select_box")
 
@@ -113,6 +113,8 @@ def panel_shots() -> Steps:
 def animation_shots() -> Steps:
     """The four tasks."""
     yield from driver.toggle_subpanel("Animate")
+    theme = present(context.preferences).themes[0].view_3d
+    theme.wire = theme.camera = (0.75, 0.75, 0.75)  # Black traces are lost in a small picture.
     about_an_object = {"show_preview": False, "pivot": "OBJECT"}
 
     panel = clear(**about_an_object, angle=math.tau, end=121)
@@ -125,7 +127,7 @@ def animation_shots() -> Steps:
     panel = clear(**about_an_object, angle=math.radians(70), end=41)
     panel.pivot_object = sets.car()
     animate([bpy.data.objects["Car"], bpy.data.objects["Door"]], (1, 21), 41)
-    yield from look((0.5, 5.6, 0), 15, 52, 75)
+    yield from look((0.5, 5.6, 0), 14, 42, 75)
     driver.save_viewport(FOLDER / "car.png")
 
     panel = clear(**about_an_object, angle=2 * math.tau, end=97, animate_with="HINGE")

@@ -48,12 +48,12 @@ class _TurnOperator(properties.TurnProperties, properties.NamedPivot, bpy.types.
                 report = jobs.run(self.operation, settings, selection, turns, progress)
         except (ValueError, TurnError) as error:
             if isinstance(error, TurnError):
-                problems.remember(context, error.report, adjustable=False)
+                problems.remember(context, error.report, selection.items, adjustable=False)
             self.report({"ERROR"}, str(error))
             return {"CANCELLED"}
         if self.operation == "COPY":
             _select_copies(context, selection, report, settings.count)
-        problems.remember(context, report, adjustable=True)
+        problems.remember(context, report, selection.items, adjustable=True)
         problems.tell(self, report)
         return {"FINISHED"}
 

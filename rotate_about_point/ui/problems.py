@@ -1,5 +1,6 @@
 """The report of the last turn: kept on the window manager, so neither saved nor undone."""
 
+from collections.abc import Sequence
 from itertools import groupby, islice
 from types import SimpleNamespace
 from typing import TYPE_CHECKING, Any, cast
@@ -107,16 +108,19 @@ def listed(context: Context) -> "bpy_prop_collection_idprop[ListedProblem]":
     )
 
 
-def remember(context: Context, report: Report, *, adjustable: bool) -> None:
+def remember(context: Context, report: Report, asked: Sequence[Item], *, adjustable: bool) -> None:
     """Replace the stored report. It is `adjustable` if its operator has become the last one."""
     _last.report, _last.adjustable = Report([], [], report.problems, report.notes), adjustable
     store, mode = listed(context), context.mode
     store.clear()
+    # Blender finds a name by walking through all objects.
+    missed = set(asked).difference(report.turned) if report.problems else ()
+    known = {label(item): item for item in missed if not owner_of(item).library}
     for index, problem in enumerate(report.problems):
         item = store.add()
         item.name, item.reason, item.message = problem.name, problem.reason, problem.message
         item.mode = mode
-        item.causes = _causes(context, item) if index < _WATCHED else ""
+        item.causes = _causes(context, item, known.get(problem.name)) if index < _WATCHED else ""
 
 
 def last_report() -> Report:
@@ -175,12 +179,13 @@ def _notes_by_message(report: Report) -> dict[str, list[str]]:
     return found
 
 
-def _causes(context: Context, problem: ListedProblem) -> str:
+def _causes(context: Context, problem: ListedProblem, item: Item | None = None) -> str:
     """The settings that can cause a problem, as text to compare."""
-    item: Item | None = bpy.data.objects.get(problem.name)
     if problem.mode == "POSE":
         pose = context.active_object.pose if context.active_object else None
         item = pose.bones.get(problem.name) if pose else None
+    elif item is None:
+        item = bpy.data.objects.get(problem.name)
     if item is None or problem.mode.startswith("EDIT"):
         return "none"
     locks = locks_of(item), item.lock_rotation_w

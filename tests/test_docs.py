@@ -15,7 +15,7 @@ import pytest
 
 from commands import COMMAND, ROOT, door_in, doorway, files, save
 from rotate_about_point import Turn, api
-from rotate_about_point.batch import arguments
+from rotate_about_point.batch import arguments, flags
 
 PAGES = {path: path.read_text("utf-8") for path in (ROOT / "README.md", *ROOT.glob("docs/*.md"))}
 
@@ -54,9 +54,9 @@ def test_help_names_every_parameter_and_has_a_true_example(subject):
 
 
 def test_the_batch_page_has_every_flag_and_valid_commands():
-    parser, page = arguments.make_parser(""), PAGES[ROOT / "docs/batch.md"]
-    flags = set(re.findall(r"--[a-z-]+", parser.format_help()))
-    assert flags - set(re.findall(r"--[a-z-]+", page)) == set()
+    parser, page = flags.make_parser(""), PAGES[ROOT / "docs/batch.md"]
+    known = set(re.findall(r"--[a-z-]+", parser.format_help()))
+    assert known - set(re.findall(r"--[a-z-]+", page)) == set()
     text = "".join(PAGES.values()).replace("\\\n", "")
     lines = re.findall(r"^(?:rotate-about-point|blender -c rotate_about_point) (.*)", text, re.M)
     assert len([arguments.parse(parser, shlex.split(line)) for line in lines]) >= 2

@@ -177,9 +177,11 @@ def test_strict_and_errors_restore_the_animation():
     assert snapshot() == before
 
 
-def test_progress_rises_to_one():
-    seen = []
-    api.animate([wander(add()) for _ in range(3)], TILTED, 1, 100, progress=seen.append)
+@pytest.mark.parametrize(("count", "parented"), [(3, True), (64, False)])
+def test_progress_rises_to_one(count, parented):
+    seen, parent = [], add() if parented else None
+    objects = [wander(add(parent=parent)) for _ in range(count)]
+    api.animate(objects, TILTED, 1, 100, progress=seen.append)
     assert (seen, seen[-1]) == (sorted(seen), 1)
     assert len(set(seen)) > 10
 

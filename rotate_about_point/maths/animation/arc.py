@@ -12,7 +12,7 @@ from ..arrays import Bools, Floats, Ints
 from ..matrices import largest
 from ..precision import FLOAT32_STEP, TOLERANCE
 from ..rotations import matrix_from_axis_angle
-from .keys import Keys, bezier_points, weighted_sum
+from .keys import Keys, bezier_points
 from .thinning import NEVER, Fit, ranks_of, thinned
 from .timing import CLOSEST, STRAY, Timing
 
@@ -57,9 +57,11 @@ class Arc:
 
         # Where one channel takes the whole turn, it simply follows the progress.
         unit = self.timing.keys(0.0, self.angle)
+        points = np.tile(unit.points, (len(rows), 4, 1, 1, 1))
+        points[..., 1] *= rates[0, ..., None, None]
+        points[..., 1] += self.rotation[..., None, None]
         for row in rows[steady].tolist():
-            pairs = zip(rates[0, row].tolist(), self.rotation[row].tolist(), strict=True)
-            yield row, [weighted_sum([unit], [rate], first) for rate, first in pairs]
+            yield row, [Keys(channel, unit.details) for channel in points[row]]
         if steady.all():
             return
         rows = rows[~steady]

@@ -91,7 +91,7 @@ class Keys:
 
     def has_automatic_handles(self) -> bool:
         """Whether Blender would recalculate any handle after an edit."""
-        return any(self.detail(name).any() for name in _HANDLE_TYPES)
+        return any(name in self.details and self.details[name].any() for name in _HANDLE_TYPES)
 
     def frozen(self) -> Keys:
         """The same curve, with handles that stay where they are."""

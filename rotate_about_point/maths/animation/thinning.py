@@ -7,6 +7,7 @@ in columns. A stretch that one segment cannot hold is split, until all are withi
 from __future__ import annotations
 
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 
@@ -77,23 +78,32 @@ def thinned(
 
     rows, first, last, lengths, heights, straight = map(np.concatenate, zip(*done, strict=True))
     order = np.lexsort((first, rows))
-    fits = []
-    for row, at in enumerate(np.split(order, np.cumsum(np.bincount(rows))[:-1])):
-        places = np.append(first[at], last[at[-1]])
-        points = _points(times[places], values[row, places], lengths[at], heights[at])
-        fits.append(Fit(points, np.append(straight[at], straight[at[-1]])))
-    return fits
+    rows, first, last, straight = rows[order], first[order], last[order], straight[order]
+    ends = np.stack([first, last])
+    points = _points(times[ends], values[rows, ends], lengths[order], heights[order], rows)
+    # A row has one key more than it has segments.
+    stops = np.cumsum(np.bincount(rows))
+    straight = np.insert(straight, stops, straight[stops - 1])
+    bounds = [0, *(stops + 1 + np.arange(len(stops))).tolist()]
+    return [Fit(points[:, :, a:b], straight[a:b]) for a, b in pairwise(bounds)]
 
 
-def _points(times: Floats, values: Floats, lengths: Floats, heights: Floats) -> Floats:
-    """From keys, and each segment's two handle lengths and heights above its chord."""
-    spans, rises = np.diff(times), np.diff(values, axis=0)
-    points = np.empty((values.shape[1], 3, len(times), 2))
-    points[..., 0], points[..., 1] = times, values.T[:, None]
-    points[:, 1, :, 0] -= np.append(spans[0] / 3, lengths[:, 1] * spans)
-    points[:, 2, :, 0] += np.append(lengths[:, 0] * spans, spans[-1] / 3)
-    points[:, 1, 1:, 1] += (heights[:, 1] - lengths[:, 1:] * rises).T
-    points[:, 2, :-1, 1] += (heights[:, 0] + lengths[:, :1] * rises).T
+def _points(times: Floats, values: Floats, lengths: Floats, heights: Floats, rows: Ints) -> Floats:
+    """The keys of all rows, one row after another.
+
+    A segment has two ends in `times` and `values`, and its handles' lengths and heights above its
+    chord.
+    """
+    spans, rises = times[1] - times[0], values[1] - values[0]
+    before = np.arange(len(rows)) + rows
+    points = np.empty((values.shape[-1], 3, before[-1] + 2, 2))
+    for end, (keys, outward) in enumerate(((before, -1), (before + 1, 1))):
+        points[:, :, keys, 0], points[:, :, keys, 1] = times[end], values[end].T[:, None]
+        points[:, 1 + end, keys, 0] += outward * spans / 3  # Stays only at the ends of a row.
+    for end, (keys, inward) in enumerate(((before, 1), (before + 1, -1))):
+        share = inward * lengths[:, end]
+        points[:, 2 - end, keys, 0] = times[end] + share * spans
+        points[:, 2 - end, keys, 1] += (heights[:, end] + share[:, None] * rises).T
     return points
 
 
@@ -156,9 +166,8 @@ def _least_squares(basis: Floats, target: Floats, damping: float = 1e-14) -> Flo
     """(segments, 2, columns), from a basis (segments, samples, 2)."""
     transposed = basis.swapaxes(1, 2)
     normal = transposed @ basis
-    normal += (damping * np.trace(normal, axis1=1, axis2=2) + _TINY**0.25)[:, None, None] * np.eye(
-        2
-    )
+    ridge = damping * (normal[:, 0, 0] + normal[:, 1, 1]) + _TINY**0.25
+    normal += ridge[:, None, None] * np.eye(2)
     volume = normal[:, 0, 0] * normal[:, 1, 1] - normal[:, 0, 1] ** 2
     inverse = normal[:, ::-1, ::-1] * [[1, -1], [-1, 1]] / volume[:, None, None]
     return np.asarray(inverse @ (transposed @ target))

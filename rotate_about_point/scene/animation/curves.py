@@ -13,18 +13,17 @@ _POINTS = ("co", "handle_left", "handle_right")
 
 def read(curve: FCurve) -> Keys:
     """Everything that decides a curve's shape, and how its keys look in the editors."""
-    points = curve.keyframe_points
-
-    def column(name: str, width: int, dtype: type) -> NDArray[Any]:
-        values: NDArray[Any] = np.empty(len(points) * width, dtype)
-        points.foreach_get(name, values)
-        return values
-
+    count, get = len(curve.keyframe_points), curve.keyframe_points.foreach_get
+    points = np.empty((3, 2 * count), np.float32)
+    details: dict[str, NDArray[Any]] = {
+        name: np.empty(count, dtype) for name, (dtype, _) in DETAILS.items()
+    }
+    for name, values in (*zip(_POINTS, points, strict=True), *details.items()):
+        get(name, values)
     cycles, modified = _modifiers(curve)
-    co, left, right = (column(name, 2, np.float32).reshape(-1, 2) for name in _POINTS)
     return Keys(
-        np.stack([co, left, right]).astype(np.float64),
-        {name: column(name, 1, dtype) for name, (dtype, _) in DETAILS.items()},
+        points.reshape(3, count, 2).astype(np.float64),
+        details,
         linear_ends=curve.extrapolation == "LINEAR",
         cycles=cycles,
         modified=modified or bool(curve.sampled_points),

@@ -8,7 +8,7 @@ from functools import cache
 import numpy as np
 
 from ...maths.arrays import Bools, Floats, Ints
-from ...maths.goal import Goal
+from ...maths.goal import Goal, agree
 from ...maths.matrices import largest
 from ...maths.precision import NOISE
 from ...maths.step import Step, alike
@@ -16,7 +16,7 @@ from .. import faults, notes
 from ..data.access import owner_of, present
 from ..data.actions import holders, strips
 from ..data.playback import Playback
-from ..data.table import Recording
+from ..data.table import Recording, Track
 from ..faults import Fault
 from ..members.base import Members
 from ..members.guards import Guards
@@ -27,10 +27,12 @@ from .bake import Extent, baked_keys
 from .edits import Edits
 from .rekey import rekey
 from .remap import Inexact, remap
+from .sampling import can_sample, sampled
 from .schedule import Schedule
 
 # The ways to key a row. Each is tried if Blender does not show what the one before should give.
 _GENTLE, _THINNED, _EVERY_FRAME = range(3)
+_CONFIRMED = np.array([0.29, 0.53, 0.71])  # As shares of a schedule.
 
 
 class NeedsEveryFrame(Exception):
@@ -66,19 +68,19 @@ class KeyframeWriter(PoseWriter):
             self.first = self._snapshot_of(Recording(len(schedule.frames)))
             return
         tracks = members.world_tracks() + members.pose_tracks() + members.space_tracks()
-        self.first = self._snapshot_of(playback.record(schedule.frames, tracks))
         now = np.array([members.evaluation.scene.frame_current_final])
-        keyed = members.values(playback.record(now, members.pose_tracks()))[0]
+        keyed = members.values(playback.record(now, tracks))[0]
+        self.first = self._snapshot_of(self._record(tracks))
         self._unkeyed = dict.fromkeys(np.flatnonzero((keyed != self.initial).any(axis=1)).tolist())
 
     def snapshot(self) -> Snapshot:
-        members, frames = self.members, self.schedule.frames
-        worlds = members.worlds(self._playback.record(frames, members.world_tracks()))
+        members = self.members
+        worlds = members.worlds(self._record(members.world_tracks()))
 
         @cache
         def details() -> Recording:
             tracks = members.world_tracks() + members.pose_tracks() + members.space_tracks()
-            return self._playback.record(frames, tracks)
+            return self._record(tracks)
 
         return Snapshot(
             worlds, lambda: members.pose(details()), lambda: members.spaces(worlds, details())
@@ -134,6 +136,18 @@ class KeyframeWriter(PoseWriter):
             self.flush()
             self.members.evaluation.update()
         return [Note(self.members.items[row].name, self._notes[row]) for row in sorted(self._notes)]
+
+    def _record(self, tracks: list[Track]) -> Recording:
+        """Sample the curves if a few played frames bear that out, and else play every frame."""
+        members, frames, playback = self.members, self.schedule.frames, self._playback
+        if self.schedule.keyable.any() and can_sample(members) and not playback.in_real_scene:
+            places = (_CONFIRMED * len(frames)).astype(np.intp)
+            played = members.worlds(playback.record(frames[places], members.world_tracks()))
+            recording = sampled(members, frames)
+            worlds = members.worlds(recording.at(places))
+            if agree(worlds, played, largest(played[..., :3, 3])).all():
+                return recording
+        return playback.record(frames, tracks)
 
     def _snapshot_of(self, when: Recording) -> Snapshot:
         worlds, pose = self.members.worlds(when), self.members.pose(when)

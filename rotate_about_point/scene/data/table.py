@@ -78,6 +78,10 @@ class Recording:
     frames: int = 1
     values: dict[tuple[Table, str], NDArray[np.float32]] = field(default_factory=dict)
 
+    def at(self, places: Ints) -> Recording:
+        """Some of the frames."""
+        return Recording(len(places), {key: array[places] for key, array in self.values.items()})
+
 
 NOW = Recording()
 

@@ -44,10 +44,13 @@ class Hit(NamedTuple):
 
 def curves_of(holder: Holder) -> ActionChannelbagFCurves | None:
     """The collection of curves that a holder plays, or None."""
-    if not _SLOTS:
-        return _legacy_curves(holder.action) if holder.action else None
-    bag = _channelbag(holder)
-    return bag.fcurves if bag else None
+    action = holder.action
+    return _curves(action, slot_of(holder)) if action else None
+
+
+def curves_in(copy: Action, like_slot: ActionSlot | None) -> ActionChannelbagFCurves | None:
+    """The curves of an action's copy that the original has for a slot."""
+    return _curves(copy, copy.slots[like_slot.identifier] if like_slot else None)
 
 
 def slot_of(holder: Holder) -> ActionSlot | None:
@@ -83,7 +86,7 @@ def add_slot(holder: Holder, owner: ID) -> ActionSlot | None:
 def add_curve(holder: Holder, path: str, index: int, group: str) -> FCurve:
     """Add an empty curve to a named group, in the colour that Blender gives its axis."""
     if _SLOTS:
-        bag = present(_channelbag(holder))
+        bag = present(_channelbag(present(holder.action), holder.action_slot))
         curve = bag.fcurves.new(path, index=index)
         curve.group = bag.groups.get(group) or bag.groups.new(group)
     else:
@@ -144,8 +147,16 @@ def _legacy_curves(action: Action) -> ActionChannelbagFCurves:
     return cast("ActionChannelbagFCurves", action.fcurves)  # type: ignore[attr-defined]
 
 
-def _channelbag(holder: Holder) -> ActionChannelbag | None:
-    action, slot = holder.action, holder.action_slot
-    if action and slot and action.layers and action.layers[0].strips:
-        return cast("ActionKeyframeStrip", action.layers[0].strips[0]).channelbag(slot)
-    return None
+def _curves(action: Action, slot: ActionSlot | None) -> ActionChannelbagFCurves | None:
+    if not _SLOTS:
+        return _legacy_curves(action)
+    bag = _channelbag(action, slot)
+    return bag.fcurves if bag else None
+
+
+def _channelbag(action: Action, slot: ActionSlot | None) -> ActionChannelbag | None:
+    try:
+        strip = cast("ActionKeyframeStrip", action.layers[0].strips[0])
+    except IndexError:
+        return None
+    return strip.channelbag(slot) if slot else None

@@ -1,4 +1,6 @@
+import atexit
 import os
+import sys
 import tempfile
 
 import pytest
@@ -13,6 +15,19 @@ for name in [name for name in os.environ if name.startswith("BLENDER_USER_")]:
     del os.environ[name]
 os.environ["BLENDER_USER_RESOURCES"] = _profile.name
 os.environ["XDG_STATE_HOME"] = _profile.name
+
+
+def pytest_sessionfinish(session):
+    # The bpy package of Blender 4 shuts down when Python frees it, and crashes at exit if Python
+    # never does. Whether pytest lets go of it depends on which tests were collected.
+    def leave():
+        _profile.cleanup()
+        sys.stdout.flush()
+        sys.stderr.flush()
+        os._exit(session.exitstatus)
+
+    if "bpy" in sys.modules and sys.modules["bpy"].app.version < (5, 0):
+        atexit.register(leave)
 
 
 @pytest.fixture(scope="session")

@@ -31,9 +31,6 @@ class _Picker(bpy.types.Operator):
             return {"CANCELLED"}
         for name, value in values.items():
             setattr(panel_of(context), name, value)
-        if context.screen:
-            for area in context.screen.areas:
-                area.tag_redraw()
         return {"FINISHED"}
 
 

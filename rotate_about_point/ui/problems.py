@@ -121,6 +121,9 @@ def remember(context: Context, report: Report, asked: Sequence[Item], *, adjusta
         item.name, item.reason, item.message = problem.name, problem.reason, problem.message
         item.mode = mode
         item.causes = _causes(context, item, known.get(problem.name)) if index < _WATCHED else ""
+    if context.screen:  # A turn that changes nothing makes nothing redraw by itself.
+        for area in context.screen.areas:
+            area.tag_redraw()
 
 
 def last_report() -> Report:

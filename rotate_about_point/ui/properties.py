@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable
 from dataclasses import fields, replace
+from inspect import get_annotations
 from typing import Any, cast
 
 import bpy
@@ -31,8 +32,20 @@ NAMES = tuple(field.name for field in fields(Settings))
 
 
 def _changed(owner: object, context: Context) -> None:
-    if isinstance(owner, PanelSettings):
-        watching.note_used()
+    watching.note_used()
+
+
+def _watch(group: type) -> None:
+    """Let each property of the panel, inherited ones too, say when it is changed.
+
+    The operators' must not. Any `update` redraws the window, and the panel sets those properties
+    whenever it draws, so it would never stop.
+    """
+    group.__annotations__ = {
+        name: prop.function(**prop.keywords, update=_changed)
+        for base in reversed(group.__mro__)
+        for name, prop in get_annotations(base).items()
+    }
 
 
 def _setting(
@@ -41,12 +54,7 @@ def _setting(
     # SKIP_SAVE: an operator never inherits the arguments of its last call.
     default = getattr(Settings, key)
     return kind(
-        name=name,
-        description=description,
-        default=default,
-        options={"SKIP_SAVE"},
-        update=_changed,
-        **details,
+        name=name, description=description, default=default, options={"SKIP_SAVE"}, **details
     )
 
 
@@ -186,9 +194,7 @@ class PanelSettings(
 ):
     """`scene.rotate_about_point`, saved with the file."""
 
-    pivot_object: PointerProperty(
-        type=bpy.types.Object, name="Object", description=_PIVOT_OBJECT, update=_changed
-    )
+    pivot_object: PointerProperty(type=bpy.types.Object, name="Object", description=_PIVOT_OBJECT)
     follow_pivot: BoolProperty(
         name="Follow Pivot", description=_FOLLOW, default=True, options=set()
     )
@@ -197,7 +203,6 @@ class PanelSettings(
         description="Show the turn and its dial in the viewport",
         default=True,
         options=set(),
-        update=_changed,
     )
     animate_with: EnumProperty(
         name="Animate With",
@@ -205,6 +210,9 @@ class PanelSettings(
         items=choices.HOLDERS,
         options=set(),
     )
+
+
+_watch(PanelSettings)
 
 
 def panel_of(context: Context) -> PanelSettings:

@@ -77,9 +77,7 @@ def inside(kind: str = "WINDOW") -> AbstractContextManager[object]:
 
 
 def settle(ticks: int = 4) -> Steps:
-    """Redraw everything, and wait."""
-    for area in present(window().screen).areas:
-        area.tag_redraw()
+    """Wait for Blender to handle events, and to redraw what has asked for it."""
     yield from [None] * ticks
 
 

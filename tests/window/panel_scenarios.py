@@ -2,6 +2,7 @@
 
 import math
 import sys
+from contextlib import suppress
 
 import bpy
 import numpy as np
@@ -104,8 +105,10 @@ def the_preview_shows_only_when_wanted_and_in_view():
             setattr(owner, switch, state)
             yield from driver.settle(12)
             assert (yield from shows_ghost()) == state, switch
-    for tab in ("View", "Item"):
-        driver.region("UI").active_panel_category = tab
+    sidebar = driver.region("UI")
+    for tab, down in (("View", 117), ("Item", 25)):
+        yield from driver.click((sidebar.x + sidebar.width - 12, sidebar.y + sidebar.height - down))
+        assert sidebar.active_panel_category == tab
         assert (yield from shows_ghost()) == (tab == "Item"), tab
 
 
@@ -120,6 +123,7 @@ def every_subpanel_draws_in_every_mode():
             for item in panel().bl_rna.properties[name].enum_items:
                 setattr(panel(), name, item.identifier)
                 yield from driver.settle(2)
+        yield from assert_at_rest()
     assert context.window_manager.rotate_about_point_problems.keys() == ["Door"]
     bpy.data.objects["Door"].lock_location = False, False, False
     panel().rotation = "AXIS_ANGLE"
@@ -157,23 +161,56 @@ def disabling_removes_the_preview():
 
 def opening_the_sidebar_draws_nothing_and_blenders_gizmo_gets_its_drag():
     sys.modules[f"{ADD_ON}.ui.watching"]._forget_use()
+    driver.viewport().tag_redraw()  # Both as after opening a file.
     assert not (yield from shows_ghost())
     panel().angle, context.scene.cursor.location = 1, (2, 0, 0)
     use_tool("builtin.move")
     yield from driver.settle()
     x, y = driver.on_screen((2, 0, 0))
-    yield from driver.move((x + 59, y))
-    yield from driver.move((x + 60, y))
-    yield from driver.settle()
-    driver.send("LEFTMOUSE", "PRESS")
-    for step in range(0, 80, 10):
-        yield from driver.move((x + 60 + step, y))
-    # Blender's transform starts under simulated events, but does not follow them.
-    running = [operator.bl_idname for operator in driver.window().modal_operators]
-    driver.send("LEFTMOUSE", "RELEASE")
-    yield from driver.settle()
-    assert running == ["TRANSFORM_OT_translate"], running
+    yield from driver.drag([(x + 60 + step, y) for step in range(0, 80, 10)])
+    assert bpy.data.objects["Door"].location.x > 2.1
     assert panel().angle == 1
+
+
+def redrawn_by(action):
+    """The kinds of region that redraw in a calm window, once `action` has run."""
+    yield from driver.settle(10)
+    redrawn, space = set(), bpy.types.SpaceView3D
+    handlers = {
+        kind: space.draw_handler_add(redrawn.add, (kind,), kind, "POST_PIXEL")
+        for kind in ("WINDOW", "UI")
+    }
+    action()
+    yield from driver.settle(10)
+    for kind, handler in handlers.items():
+        space.draw_handler_remove(handler, kind)
+    return redrawn
+
+
+def assert_at_rest():
+    """A window that redraws itself keeps a core busy, and Blender's gizmos lose their drags."""
+    assert not (yield from redrawn_by(lambda: None))
+
+
+def the_sidebar_shows_a_refusal_at_once():
+    def refuse():
+        with driver.inside(), suppress(RuntimeError):
+            bpy.ops.object.rotate_about_point(angle=1, strict=True)
+
+    bpy.data.objects["Door"].lock_location = True, True, True
+    assert "UI" in (yield from redrawn_by(refuse))
+    assert context.window_manager.rotate_about_point_problems.keys() == ["Door"]
+    bpy.data.objects["Door"].lock_location = False, False, False
+
+
+def the_window_rests_while_the_user_does():
+    bpy.data.objects["Door"].lock_location = True, True, True
+    yield from assert_at_rest()
+    yield from click_rotate()  # Shows the problem and its remedy.
+    use_tool()
+    yield from driver.move(driver.on_screen((2, 0, 0)))
+    yield from assert_at_rest()
+    bpy.data.objects["Door"].lock_location = False, False, False
 
 
 def the_preview_rests_during_playback():
@@ -191,6 +228,7 @@ def the_preferences_move_the_panel_and_stop_the_preview():
     preferences.tab, preferences.preview = "Item", "NEVER"
     assert not (yield from shows_ghost())
     preferences.preview = "IN_USE"
+    driver.viewport().tag_redraw()  # As Blender does when a preference is clicked.
     assert (yield from shows_ghost())
 
 

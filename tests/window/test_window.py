@@ -18,6 +18,8 @@ SCENARIOS = [
     "the_preview_follows_the_panel_and_the_pivot",
     "the_preview_shows_only_when_wanted_and_in_view",
     "opening_the_sidebar_draws_nothing_and_blenders_gizmo_gets_its_drag",
+    "the_window_rests_while_the_user_does",
+    "the_sidebar_shows_a_refusal_at_once",
     "the_preview_rests_during_playback",
     "a_remedy_makes_the_last_turn_again",
     "a_ring_takes_the_children",

@@ -37,7 +37,6 @@ class ROTATE_ABOUT_POINT_OT_drag_angle(bpy.types.Operator):
         if event.type == "MOUSEMOVE":
             self._handle.move(View.of(context), mouse, fine=event.shift, snap=event.ctrl)
         panel_of(context).angle = self._before if cancelled else self._handle.angle
-        present(context.area).tag_redraw()
         if cancelled or (event.type == "LEFTMOUSE" and event.value == "RELEASE"):
             show(context)
             return {"CANCELLED"} if cancelled else {"FINISHED"}

@@ -49,6 +49,7 @@ def base_case():
     view.view_location, view.view_distance = (1, 0, 0), 6
     with driver.inside():
         bpy.ops.ed.undo_push(message="Base case")
+    yield from driver.press("LEFT_CTRL")  # A simulated Ctrl stays held until the next key.
     yield from driver.settle()
 
 

@@ -214,8 +214,12 @@ def test_handles_have_the_slope_of_the_easing():
 
 
 @pytest.mark.parametrize("length", [50, 200])
-def test_time_remapping_does_not_shift_the_keys(scene, length):
+@pytest.mark.parametrize("in_real_scene", [False, True])
+def test_time_remapping_does_not_shift_the_keys(scene, length, in_real_scene):
     obj = wander(add())
+    if in_real_scene:
+        variable = drive(obj, "scale", 0, "var / 24").variables.new()
+        variable.type, variable.targets[0].data_path = "CONTEXT_PROP", "render.fps"
     before = play([obj], [3, 8, 13])
     scene.render.frame_map_new = length
     assert api.animate([obj], TILTED, 3, 13).problems == []

@@ -125,7 +125,6 @@ def every_subpanel_draws_in_every_mode():
                 yield from driver.settle(2)
         yield from assert_at_rest()
     assert context.window_manager.rotate_about_point_problems.keys() == ["Door"]
-    bpy.data.objects["Door"].lock_location = False, False, False
     panel().rotation = "AXIS_ANGLE"
 
 
@@ -200,7 +199,6 @@ def the_sidebar_shows_a_refusal_at_once():
     bpy.data.objects["Door"].lock_location = True, True, True
     assert "UI" in (yield from redrawn_by(refuse))
     assert context.window_manager.rotate_about_point_problems.keys() == ["Door"]
-    bpy.data.objects["Door"].lock_location = False, False, False
 
 
 def the_window_rests_while_the_user_does():
@@ -210,7 +208,6 @@ def the_window_rests_while_the_user_does():
     use_tool()
     yield from driver.move(driver.on_screen((2, 0, 0)))
     yield from assert_at_rest()
-    bpy.data.objects["Door"].lock_location = False, False, False
 
 
 def the_preview_rests_during_playback():

@@ -6,16 +6,16 @@ import math
 from collections.abc import Sequence
 from contextlib import AbstractContextManager
 from dataclasses import dataclass
-from typing import Any, Literal, cast
+from typing import Any, cast
 
 import numpy as np
 from bpy.types import Depsgraph, Object
 
 from . import api
-from .maths.animation.timing import Easing
 from .maths.arrays import Floats, direction, numbers
 from .maths.matrices import affine
-from .maths.turn import Turn, Vector3, turns_about
+from .maths.turn import Turn, turns_about
+from .options import Operation, Settings, api_arguments
 from .scene import notes, pivots
 from .scene.data.access import Item, owner_of
 from .scene.data.evaluation import Progress
@@ -23,49 +23,11 @@ from .scene.edit_mode import elements
 from .scene.live import Show, live_elements, live_items
 from .scene.picture.inputs import assembly_of, children_of, descendants_of
 from .scene.report import Note, Report
-from .scene.request import HingeMode, KeysMode, Request
+from .scene.request import Request
 
-Pivot = Literal[
-    "CURSOR", "OBJECT", "POINT", "ACTIVE", "MEDIAN", "BOUNDS", "INDIVIDUAL", "CENTER", "GROUND"
-]
-Operation = Literal["ROTATE", "COPY", "ANIMATE"]
 _WHOLE_LAP = 1e-6  # An angle this close to a number of laps is that number, rounded to float32.
 _NO_SELECTION = "Nothing is selected to take the pivot from"
 FROM_SELECTION = ("ACTIVE", "MEDIAN", "BOUNDS", "INDIVIDUAL", "CENTER", "GROUND")
-
-
-@dataclass(frozen=True)
-class Settings:
-    """The operators' arguments, with their defaults."""
-
-    pivot: Pivot = "CURSOR"
-    pivot_object: str = ""
-    pivot_point: Vector3 = (0.0, 0.0, 0.0)
-    orientation: Literal["GLOBAL", "PIVOT"] = "GLOBAL"
-    rotation: Literal["AXIS_ANGLE", "EULER", "QUATERNION", "ALIGN"] = "AXIS_ANGLE"
-    axis: Literal["X", "Y", "Z", "CUSTOM"] = "Z"
-    axis_vector: Vector3 = (0.0, 0.0, 1.0)
-    angle: float = math.pi / 2
-    slide: float = 0.0
-    euler: Vector3 = (0.0, 0.0, 0.0)
-    euler_order: str = "XYZ"
-    quaternion: tuple[float, float, float, float] = (1.0, 0.0, 0.0, 0.0)
-    align_from: Vector3 = (1.0, 0.0, 0.0)
-    align_to: Vector3 = (0.0, 1.0, 0.0)
-    keep_orientation: bool = False
-    keep_children: bool = False
-    keys: KeysMode = "KEEP"
-    ignore_locks: bool = False
-    strict: bool = False
-    count: int = 3
-    linked: bool = True
-    spread: bool = False
-    start: int = 1
-    end: int = 25
-    easing: Easing = "LINEAR"
-    assembly: bool = False
-    hinge: HingeMode = "NEVER"
-    follow_pivot: bool = False
 
 
 @dataclass(frozen=True)
@@ -101,7 +63,7 @@ def peek_turns(
 ) -> list[Turn]:
     """The turns by the scene as last evaluated. Changes nothing, so it is safe while drawing."""
     if settings.pivot != "INDIVIDUAL":
-        return [_turn_at(settings, _pivot_matrix(settings, selection, cursor, graph))]
+        return [turn_at(settings, _pivot_matrix(settings, selection, cursor, graph))]
     if not selection.items:
         raise ValueError(_NO_SELECTION)
     if selection.in_edit_mode:
@@ -109,11 +71,12 @@ def peek_turns(
     # An object whose matrix is not finite gets reported later.
     matrices = np.nan_to_num(pivots.world_matrices(selection.items, graph), posinf=0, neginf=0)
     if settings.orientation == "PIVOT":
-        return [_turn_at(settings, pivots.without_scale(matrix)) for matrix in matrices]
-    return turns_about(_turn_at(settings, np.eye(4)), matrices[:, :3, 3])
+        return [turn_at(settings, pivots.without_scale(matrix)) for matrix in matrices]
+    return turns_about(turn_at(settings, np.eye(4)), matrices[:, :3, 3])
 
 
-def _turn_at(settings: Settings, matrix: Floats) -> Turn:
+def turn_at(settings: Settings, matrix: Floats) -> Turn:
+    """The turn about a pivot that has this place and these axes."""
     pivot, axes = matrix[:3, 3], matrix[:3, :3] if settings.orientation == "PIVOT" else np.eye(3)
     if not np.isfinite(axes).all():
         raise ValueError("The pivot has zero scale, so it has no axes. Use Global orientation")
@@ -155,39 +118,36 @@ def run(
     """Call the API."""
     items = selection.objects
     if selection.in_edit_mode:
-        return api.rotate_elements(
-            items, turns[0], ignore_locks=settings.ignore_locks, strict=settings.strict
-        )
+        return api.rotate_elements(items, turns[0], **api_arguments(settings, "ROTATE_ELEMENTS"))
     if operation == "COPY":
         turns = [turn_per_copy(settings, turn) for turn in turns]
     turn = turns if settings.pivot == "INDIVIDUAL" else turns[0]
-
-    def options(*names: str) -> dict[str, Any]:
-        names += ("keep_orientation", "strict", "assembly")
-        return {"progress": progress} | {name: getattr(settings, name) for name in names}
-
-    if operation == "COPY":
-        report = api.copy(items, turn, settings.count, **options("linked"))
-        if items and closes(turns[0]):
-            report.notes.append(Note(items[0].name, notes.STACKED))
-        return report
-    shared = ("ignore_locks", "keep_children", "hinge")
+    arguments = api_arguments(settings, operation)
+    arguments["progress"] = progress
     if operation == "ROTATE":
-        return api.rotate(items, turn, **options(*shared, "keys"))
+        return api.rotate(items, turn, **arguments)
+    if operation == "ANIMATE":
+        return _animate(settings, selection, turn, arguments)
+    report = api.copy(items, turn, **arguments)
+    if items and closes(turns[0]):
+        report.notes.append(Note(items[0].name, notes.STACKED))
+    return report
 
-    frames, pivot = (settings.start, settings.end), None
+
+def _animate(
+    settings: Settings, selection: Selection, turn: Turn | list[Turn], arguments: dict[str, Any]
+) -> Report:
+    """Follow the pivot, or else say if it moves away."""
+    pivot = None
     if settings.pivot in ("OBJECT", "ACTIVE"):
         (pivot,) = _pivot_sources(settings, selection)
-    left = pivot is not None and not settings.follow_pivot and pivots.moves(pivot, *frames)
+    follow = pivot if settings.follow_pivot else None
+    moves_away = pivot and not follow and pivots.moves(pivot, settings.start, settings.end)
+    follow_axis = settings.orientation == "PIVOT"
     report = api.animate(
-        items,
-        turn,
-        *frames,
-        follow=pivot if settings.follow_pivot else None,
-        follow_axis=settings.orientation == "PIVOT",
-        **options(*shared, "easing"),
+        selection.objects, turn, follow=follow, follow_axis=follow_axis, **arguments
     )
-    if pivot and left:
+    if pivot and moves_away:
         report.notes.append(Note(pivot.name, notes.PIVOT_MOVES))
     return report
 

@@ -16,6 +16,7 @@ INTERFACE = {*SCENE, "blf", "gpu", "gpu_extras", "bpy_extras"}
 FLOORS = [
     {"maths": {"numpy"}},
     {"maths.animation": {"numpy"}},
+    {"options": set()},
     {"scene.report": {"bpy"}, "scene.data": SCENE},
     {"scene.faults": set(), "scene.request": SCENE},
     {"scene.notes": set()},
@@ -28,7 +29,7 @@ FLOORS = [
     {"scene": SCENE},
     {"api": {"bpy"}},
     {"jobs": {"numpy", "bpy"}},
-    {f"ui.{name}": INTERFACE for name in ("choices", "preferences")},
+    {"ui.preferences": INTERFACE},
     {"ui.watching": INTERFACE},
     {"ui.properties": INTERFACE},
     {"ui.selection": INTERFACE, "ui.layouts": INTERFACE},

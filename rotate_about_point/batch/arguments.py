@@ -7,27 +7,18 @@ from pathlib import Path
 
 from ..maths.animation.timing import Timing
 from ..maths.limits import check_copies, check_frames
+from ..options import OPTIONS, Call, Operation
+from .flags import spelled
 from .formats import format_of
 from .messages import Order
 
-_PLAIN_SETTINGS = (
-    *("angle", "euler", "euler_order", "quaternion", "slide", "orientation", "pivot_object"),
-    *("keep_orientation", "keep_children", "ignore_locks", "linked", "spread", "easing"),
-    *("assembly", "hinge", "follow_pivot"),
-)
-# A flag, and one without which it would do nothing.
-_NEEDS = {
-    "axis": "angle",
-    "euler_order": "euler",
-    "spread": "copies",
-    "linked": "copies",
-    "easing": "frames",
-    "resume": "in_place",
-}
+# The flag that asks for each operation, other than a plain turn.
+_ASKED_BY: dict[Call, str] = {"COPY": "copies", "ANIMATE": "frames"}
+# These two are for the flags that no option declares.
+_NEEDS = {"axis": ("angle",), "resume": ("in_place",)}
 _CONFLICTS = {
     "all": ("objects", "collection"),
-    "copies": ("frames", "keep_children", "keys", "hinge"),
-    "frames": ("keys",),
+    "copies": ("frames",),
     "strict": ("allow_partial",),
     # Nothing would tell which files are done, and those would turn a second time.
     "skip_existing": ("overwrite", "in_place"),
@@ -40,19 +31,12 @@ def parse(parser: argparse.ArgumentParser, argv: list[str]) -> argparse.Namespac
     options = parser.parse_intermixed_args(argv)
     _check_second_names(parser, argv)
     given = {name for name, value in vars(options).items() if value is not None}
-    for name, needed in _NEEDS.items():
-        if name in given and needed not in given:
-            parser.error(f"{_flag(name)} needs {_flag(needed)}")
-    for name, others in _CONFLICTS.items():
-        if name in given and (clashing := given.intersection(others)):
-            parser.error(f"{_flag(name)} cannot be used with {_flag(min(clashing))}")
+    _check_combinations(parser, given, _operation(options))
     for name in given.intersection(("output", "output_dir", "pivot_object", "scene", "pictures")):
         if not getattr(options, name):
-            parser.error(f"{_flag(name)} is empty")
+            parser.error(f"{spelled(name)} is empty")
     if options.orientation == "PIVOT" and options.pivot not in (None, "CURSOR", "INDIVIDUAL"):
         parser.error("--orientation pivot needs the cursor or --pivot-object: a point has no axes")
-    if options.follow_pivot and not (options.frames and options.pivot_object):
-        parser.error("--follow-pivot needs --frames and --pivot-object")
     try:
         check_copies(options.copies or 1, 1)
         if options.frames:
@@ -66,8 +50,14 @@ def parse(parser: argparse.ArgumentParser, argv: list[str]) -> argparse.Namespac
 
 def order_of(options: argparse.Namespace) -> Order:
     """What to do in every file."""
-    settings = {name: getattr(options, name) for name in _PLAIN_SETTINGS}
-    settings.update(keys=options.keys or "TURN", count=options.copies)
+    # The name of the journal is made from these, so a flag that is not given must add nothing.
+    as_given = ("angle", "euler", "quaternion", "pivot_object")
+    settings = {name: getattr(options, name) for name in as_given}
+    for name, option in OPTIONS.items():
+        if option.flag:
+            value = getattr(options, name)
+            settings[name] = option.flag.default if value is None else value
+    settings.update(count=options.copies)
     if isinstance(options.pivot, tuple):
         settings.update(pivot="POINT", pivot_point=options.pivot)
     else:
@@ -79,7 +69,7 @@ def order_of(options: argparse.Namespace) -> Order:
     if options.frames:
         settings.update(start=options.frames[0], end=options.frames[1])
     return Order(
-        operation="COPY" if options.copies else "ANIMATE" if options.frames else "ROTATE",
+        operation=_operation(options),
         settings={name: value for name, value in settings.items() if value is not None},
         scene=options.scene,
         patterns=options.objects or [],
@@ -91,8 +81,35 @@ def order_of(options: argparse.Namespace) -> Order:
     )
 
 
-def _flag(name: str) -> str:
-    return "--" + name.replace("_", "-")
+def _operation(options: argparse.Namespace) -> Operation:
+    if options.copies:
+        return "COPY"
+    return "ANIMATE" if options.frames else "ROTATE"
+
+
+def _check_combinations(
+    parser: argparse.ArgumentParser, given: set[str], operation: Operation
+) -> None:
+    """Refuse a flag that would do nothing, or that contradicts another."""
+    needs: dict[str, tuple[str, ...]] = dict(_NEEDS)
+    conflicts: dict[str, tuple[str, ...]] = dict(_CONFLICTS)
+    for name, option in OPTIONS.items():
+        if not option.flag:
+            continue
+        needs[name] = option.flag.needs
+        conflicts[name] = option.flag.conflicts
+        if operation in (*option.calls, *option.flag.ignored_by):
+            continue
+        if "ROTATE" in option.calls:
+            conflicts[name] += (_ASKED_BY[operation],)
+        else:
+            needs[name] = (_ASKED_BY[option.calls[0]], *needs[name])
+    for name, needed in needs.items():
+        if name in given and not given.issuperset(needed):
+            parser.error(f"{spelled(name)} needs {' and '.join(map(spelled, needed))}")
+    for name, others in conflicts.items():
+        if name in given and (clashing := given.intersection(others)):
+            parser.error(f"{spelled(name)} cannot be used with {spelled(min(clashing))}")
 
 
 def _check_second_names(parser: argparse.ArgumentParser, argv: list[str]) -> None:

@@ -6,8 +6,7 @@ from importlib import metadata
 from pathlib import Path
 from typing import Any
 
-from ..maths.animation.timing import EASINGS
-from ..maths.rotations import EULER_ORDERS
+from ..options import OPTIONS, Flag, Option
 from . import values
 from .formats import FORMATS
 
@@ -53,18 +52,6 @@ def make_parser(program: str) -> argparse.ArgumentParser:
     ) -> None:
         group.add_argument(name, metavar=metavar, help=text, type=kind, **more)
 
-    def choice(
-        group: argparse._ActionsContainer, name: str, choices: tuple[str, ...], text: str
-    ) -> None:
-        value(
-            group,
-            name,
-            "|".join(choices).lower().replace("_", "-"),
-            text,
-            _as_constant,
-            choices=choices,
-        )
-
     def flag(group: argparse._ActionsContainer, name: str, text: str) -> None:
         group.add_argument(name, action="store_true", default=None, help=text)
 
@@ -75,7 +62,6 @@ def make_parser(program: str) -> argparse.ArgumentParser:
     value(what, "--collection", "NAME", "all objects in it; may repeat", action="append")
     flag(what, "--all", "every object in the scene")
     value(what, "--exclude", "GLOB", "leave these out; may repeat", action="append")
-    flag(what, "--assembly", "also take children, and the helpers of modifiers")
     value(what, "--frame", "N", "the frame to work on; default: the file's", values.frame)
     value(what, "--scene", "NAME", "default: the file's current scene")
 
@@ -83,7 +69,6 @@ def make_parser(program: str) -> argparse.ArgumentParser:
     one = pivot.add_mutually_exclusive_group()
     value(one, "--pivot", "NAME|X,Y,Z", ", ".join(values.PIVOTS).lower(), values.pivot)
     value(one, "--pivot-object", "NAME", "an empty or any other object")
-    flag(pivot, "--follow-pivot", "let an animated turn travel with the pivot object")
 
     rotation = parser.add_argument_group("rotation (one of --angle, --euler and --quaternion)")
     one = rotation.add_mutually_exclusive_group(required=True)
@@ -91,23 +76,15 @@ def make_parser(program: str) -> argparse.ArgumentParser:
     value(one, "--euler", "X,Y,Z", "in degrees", values.angles)
     value(one, "--quaternion", "W,X,Y,Z", "of any length", values.quaternion)
     value(rotation, "--axis", "x|y|z|X,Y,Z", "for --angle; default: z", values.axis)
-    choice(rotation, "--euler-order", EULER_ORDERS, "default: xyz")
-    value(rotation, "--slide", "D", "travel along the axis", values.number)
-    choice(rotation, "--orientation", ("GLOBAL", "PIVOT"), "whose axes count; default: global")
 
     how = parser.add_argument_group("how it turns")
     value(how, "--copies", "N", "add turned copies; the originals stay", values.count)
-    flag(how, "--spread", "take the angle as the total, not the step between copies")
-    how.add_argument(
-        "--linked", action=argparse.BooleanOptionalAction, help="copies share data; default: yes"
-    )
     value(how, "--frames", "START:END", "animate the turn", values.frames)
-    choice(how, "--easing", EASINGS, "default: linear")
-    choice(how, "--keys", ("TURN", "KEEP"), "turn existing animation too; default: turn")
-    choice(how, "--hinge", ("NEVER", "NEEDED", "ALWAYS"), "turn by a constraint; default: never")
-    flag(how, "--keep-orientation", "move only origins")
-    flag(how, "--keep-children", "leave other children where they are")
-    flag(how, "--ignore-locks", "change locked channels too")
+
+    groups = {"what": what, "pivot": pivot, "rotation": rotation, "how": how}
+    for option in OPTIONS.values():
+        if option.flag:
+            _add_declared(groups[option.flag.group], option, option.flag)
 
     one = parser.add_argument_group("destination (exactly one)").add_mutually_exclusive_group(
         required=True
@@ -135,6 +112,29 @@ def make_parser(program: str) -> argparse.ArgumentParser:
     return parser
 
 
+def spelled(name: str) -> str:
+    """The flag that has this name in Python."""
+    return "--" + _as_typed(name)
+
+
+def _add_declared(group: argparse._ActionsContainer, option: Option, flag: Flag) -> None:
+    default = ""
+    details: dict[str, Any]
+    if option.choices:
+        default = f"default: {_as_typed(flag.default or option.default)}"
+        metavar = _as_typed("|".join(option.values))
+        details = {"type": _as_constant, "choices": option.values, "metavar": metavar}
+    elif not option.is_switch:
+        details = {"type": values.number, "metavar": flag.metavar}
+    elif option.default:
+        default = "default: yes"
+        details = {"action": argparse.BooleanOptionalAction}
+    else:
+        details = {"action": "store_true"}
+    text = "; ".join(filter(None, (flag.help, default)))
+    group.add_argument(spelled(option.name), default=None, help=text, **details)
+
+
 def _version() -> str:
     """The manifest is inside an installed extension, and beside a checkout's package."""
     package = Path(__file__).resolve().parent.parent
@@ -142,6 +142,10 @@ def _version() -> str:
         if manifest.exists():
             return str(tomllib.loads(manifest.read_text("utf-8"))["version"])
     return metadata.version("rotate-about-point")
+
+
+def _as_typed(name: str) -> str:
+    return name.lower().replace("_", "-")
 
 
 def _as_constant(text: str) -> str:

@@ -3,6 +3,8 @@
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
+from ..options import Operation
+
 # Starts each of a worker's lines, to tell them from what Blender prints as it starts.
 MARK = "@rotate-about-point "
 
@@ -11,8 +13,8 @@ MARK = "@rotate-about-point "
 class Order:
     """What to do in every file."""
 
-    operation: Literal["ROTATE", "COPY", "ANIMATE"]
-    settings: dict[str, Any]  # Of `jobs.Settings`.
+    operation: Operation
+    settings: dict[str, Any]  # Of `options.Settings`.
     scene: str | None
     patterns: list[str]
     collections: list[str]

@@ -10,6 +10,7 @@ from bpy.types import Object, Scene
 
 from .. import jobs
 from ..maths.turn import Turn
+from ..options import Settings
 from ..scene import faults, pivots
 from ..scene.data.access import label
 from ..scene.picture.inputs import Inputs
@@ -42,7 +43,7 @@ def turn_objects(
 ) -> tuple[Turn, Report]:
     """Fill in the result. `libraries` are the files that the same job changes."""
     # The assembly is among `objects` already, less whatever is excluded.
-    settings = replace(jobs.Settings(**order.settings), assembly=False)
+    settings = replace(Settings(**order.settings), assembly=False)
     selection = jobs.Selection(objects)
     turns = jobs.read_turns(settings, selection, pivots.cursor_matrix(scene), order.operation)
     result.matrix = None if len(turns) > 1 else turns[0].matrix.tolist()

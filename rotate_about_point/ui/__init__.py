@@ -3,9 +3,9 @@
 import bpy
 
 from . import (
+    changed,
     clipboard,
     operators,
-    options,
     panels,
     pickers,
     preferences,
@@ -19,7 +19,7 @@ from .tool import dial, overlay, toolbar, turn_by_hand
 _CLASSES = (
     preferences.Preferences,
     properties.PanelSettings,
-    *options.CLASSES,
+    *changed.CLASSES,
     *problems.CLASSES,
     *operators.CLASSES,
     *pickers.CLASSES,

@@ -1,42 +1,32 @@
 """Copies the panel's turn as text."""
 
 import bpy
+import numpy as np
 from bpy.types import Context
 
 from .. import jobs
 from ..maths.turn import Turn
+from ..options import OPTIONS, TurnSettings
 from ..scene import pivots
 from ..scene.data.access import present
 from .properties import panel_settings
 from .selection import Outcome, selection_of
-
-_OPTIONS = (
-    "keep_orientation",
-    "keep_children",
-    "keys",
-    "ignore_locks",
-    "strict",
-    "assembly",
-    "hinge",
-)
 
 
 class _Copier(bpy.types.Operator):
     bl_options = {"INTERNAL"}
 
     @staticmethod
-    def text(turn: Turn, settings: jobs.Settings) -> str:
+    def text(context: Context) -> str:
         """What goes on the clipboard."""
         raise NotImplementedError
 
     def execute(self, context: Context) -> Outcome:
-        settings, cursor = panel_settings(context), pivots.cursor_matrix(present(context.scene))
         try:
-            turn = jobs.read_turns(settings, selection_of(context), cursor)[0]
+            present(context.window_manager).clipboard = self.text(context)
         except ValueError as error:
             self.report({"ERROR"}, str(error))
             return {"CANCELLED"}
-        present(context.window_manager).clipboard = self.text(turn, settings)
         self.report({"INFO"}, "Copied to the clipboard")
         return {"FINISHED"}
 
@@ -48,8 +38,8 @@ class ROTATE_ABOUT_POINT_OT_copy_matrix(_Copier):
     bl_label = "Copy Matrix"
 
     @staticmethod
-    def text(turn: Turn, settings: jobs.Settings) -> str:
-        rows = "".join(f"    {tuple(row)},\n" for row in turn.matrix.tolist())
+    def text(context: Context) -> str:
+        rows = "".join(f"    {tuple(row)},\n" for row in _first_turn(context).matrix.tolist())
         return f"Matrix((\n{rows}))"
 
 
@@ -60,17 +50,29 @@ class ROTATE_ABOUT_POINT_OT_copy_python(_Copier):
     bl_label = "Copy Python Call"
 
     @staticmethod
-    def text(turn: Turn, settings: jobs.Settings) -> str:
-        values: dict[str, object] = {
-            "pivot_point": turn.pivot,
-            "axis_vector": turn.axis,
-            "angle": turn.angle,
-        }
-        for name in ("slide", *_OPTIONS):
-            if getattr(settings, name) != getattr(jobs.Settings, name):
+    def text(context: Context) -> str:
+        settings = panel_settings(context)
+        values: dict[str, object]
+        if settings.pivot == "INDIVIDUAL":  # No one point or axis can stand for all of these.
+            turn = jobs.turn_at(settings, np.eye(4))
+            values = {"pivot": settings.pivot, "orientation": settings.orientation}
+        else:
+            turn = _first_turn(context)
+            values = {"pivot_point": turn.pivot}
+        values.update(axis_vector=turn.axis, angle=turn.angle)
+        if turn.slide:
+            values.update(slide=turn.slide)
+        for name, option in OPTIONS.items():
+            beside_the_turn = "ROTATE" in option.calls and not hasattr(TurnSettings, name)
+            if beside_the_turn and getattr(settings, name) != option.default:
                 values[name] = getattr(settings, name)
         listed = ", ".join(f"{name}={value!r}" for name, value in values.items())
         return f"bpy.ops.object.rotate_about_point({listed})"
+
+
+def _first_turn(context: Context) -> Turn:
+    cursor = pivots.cursor_matrix(present(context.scene))
+    return jobs.read_turns(panel_settings(context), selection_of(context), cursor)[0]
 
 
 CLASSES = (ROTATE_ABOUT_POINT_OT_copy_matrix, ROTATE_ABOUT_POINT_OT_copy_python)

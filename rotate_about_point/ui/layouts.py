@@ -6,7 +6,7 @@ import blf
 import bpy
 from bpy.types import Context, UILayout
 
-from ..jobs import Operation
+from ..options import OPTIONS, Operation, Option, Section
 from ..scene.data.access import present
 from .properties import PanelSettings
 
@@ -19,85 +19,51 @@ def split(layout: UILayout) -> UILayout:
 
 def draw_pivot(layout: UILayout, props: PanelSettings) -> None:
     """The pivot, and the value that its mode needs."""
-    layout.prop(props, "pivot")
-    if props.pivot == "POINT":
-        layout.prop(props, "pivot_point")
-    elif props.pivot == "OBJECT" and isinstance(props.pivot_object, str):
-        layout.prop_search(props, "pivot_object", bpy.data, "objects")
-    elif props.pivot == "OBJECT":
-        layout.prop(props, "pivot_object")
+    for option in _shown(props, "PIVOT"):
+        if option.name == "pivot_object" and isinstance(props.pivot_object, str):
+            layout.prop_search(props, option.name, bpy.data, "objects")
+        else:
+            layout.prop(props, option.name)
 
 
 def draw_rotation(layout: UILayout, props: PanelSettings) -> UILayout | None:
     """The values of the chosen kind of rotation. Returns the angle's row, if there is one."""
-    if props.rotation != "AXIS_ANGLE":
-        names = {"EULER": ("euler", "euler_order"), "QUATERNION": ("quaternion",)}
-        for name in names.get(props.rotation, ("align_from", "align_to")):
-            layout.prop(props, name)
-        return None
-    halves = layout.split(factor=0.4)
-    halves.use_property_split = False
-    label = halves.row()
-    label.alignment = "RIGHT"
-    label.label(text="Axis")
-    row = halves.row(align=True)
-    for axis in "XYZ":
-        row.prop_enum(props, "axis", axis)
-    row.prop_enum(props, "axis", "CUSTOM", text="", icon="ORIENTATION_NORMAL")
-    if props.axis == "CUSTOM":
-        layout.prop(props, "axis_vector")
-    row = layout.row(align=True)
-    row.prop(props, "angle")
-    return row
+    angle_row = None
+    for option in _shown(props, "ROTATION"):
+        if option.name == "axis":
+            _draw_axis(layout, props)
+        elif option.name == "angle":
+            angle_row = layout.row(align=True)
+            angle_row.prop(props, "angle")
+        else:
+            layout.prop(props, option.name)
+    return angle_row
 
 
-def draw_options(layout: UILayout, props: PanelSettings, context: Context) -> None:
-    """The settings that most turns leave alone. Those that do nothing now are greyed."""
-    layout.prop(props, "rotation")
-    row = layout.row()
-    row.active = props.pivot in ("CURSOR", "OBJECT", "ACTIVE", "INDIVIDUAL")
-    row.prop(props, "orientation")
-    layout.prop(props, "slide")
-    known = props.bl_rna.properties
-    for name in ("keys", "hinge"):
-        if name in known:
-            row = layout.row()
-            row.active = context.mode in ("OBJECT", "POSE")
-            row.prop(props, name, expand=name == "keys")
-    for heading, names, active in (
-        ("Include", ("assembly",), context.mode == "OBJECT"),
-        ("Keep", ("keep_orientation", "keep_children"), context.mode in ("OBJECT", "POSE")),
-        ("Checks", ("ignore_locks", "strict"), True),
-    ):
-        column = layout.column(heading=heading)
-        column.active = active
-        for name in names:
-            if name in known:
-                column.prop(props, name, text=known[name].name.removeprefix("Keep "))
+def draw_section(
+    layout: UILayout, props: PanelSettings, context: Context, section: Section
+) -> None:
+    """A row for each of its options, with the switches last."""
+    options = _shown(props, section)
+    _draw_values(layout, props, context, options)
+    _draw_switches(layout, props, context, options)
 
 
-def draw_copies(layout: UILayout, props: PanelSettings) -> None:
-    """The settings of copies."""
-    layout.prop(props, "count")
-    column = layout.column()
-    column.prop(props, "spread")
-    column.prop(props, "linked")
-
-
-def draw_animation(layout: UILayout, props: PanelSettings) -> None:
+def draw_animation(layout: UILayout, props: PanelSettings, context: Context) -> None:
     """The settings of an animated turn."""
-    in_panel, row = "animate_with" in props.bl_rna.properties, layout.row(align=True)
+    in_panel = "animate_with" in props.bl_rna.properties
+    frames = ("start", "end")
+    row = layout.row(align=True)
     column = row.column(align=True)
-    column.prop(props, "start")
-    column.prop(props, "end")
+    for name in frames:
+        column.prop(props, name)
     if in_panel:
         row.operator("rotate_about_point.scene_range", text="", icon="PREVIEW_RANGE")
-    layout.prop(props, "easing")
+    others = [option for option in _shown(props, "ANIMATE") if option.name not in frames]
+    _draw_values(layout, props, context, others)
     if in_panel:
         layout.row().prop(props, "animate_with", text="With", expand=True)
-    row = layout.row()
-    row.active = props.pivot in ("OBJECT", "ACTIVE")
-    row.prop(props, "follow_pivot")
+    _draw_switches(layout, props, context, others)
 
 
 def draw_operator(
@@ -106,10 +72,12 @@ def draw_operator(
     """Adjust Last Operation."""
     draw_pivot(split(layout), props)
     draw_rotation(layout, props)
-    if operation != "ROTATE":
-        (draw_copies if operation == "COPY" else draw_animation)(layout, props)
+    if operation == "COPY":
+        draw_section(layout, props, context, "COPIES")
+    elif operation == "ANIMATE":
+        draw_animation(layout, props, context)
     layout.separator()
-    draw_options(layout, props, context)
+    draw_section(layout, props, context, "OPTIONS")
 
 
 def draw_text(layout: UILayout, context: Context, text: str) -> None:
@@ -126,3 +94,56 @@ def draw_text(layout: UILayout, context: Context, text: str) -> None:
     column.scale_y = 0.8
     for line in lines:
         column.label(text=line, translate=False)
+
+
+def _shown(props: PanelSettings, section: Section) -> list[Option]:
+    """The options of a section that the panel or operator has, and that count in its modes."""
+    return [
+        option
+        for option in OPTIONS.values()
+        if option.row.section == section
+        and option.name in props.bl_rna.properties
+        and all(getattr(props, mode) == value for mode, value in option.implies.items())
+    ]
+
+
+def _draw_axis(layout: UILayout, props: PanelSettings) -> None:
+    halves = layout.split(factor=0.4)
+    halves.use_property_split = False
+    label = halves.row()
+    label.alignment = "RIGHT"
+    label.label(text="Axis")
+    row = halves.row(align=True)
+    for axis in "XYZ":
+        row.prop_enum(props, "axis", axis)
+    row.prop_enum(props, "axis", "CUSTOM", text="", icon="ORIENTATION_NORMAL")
+
+
+def _draw_values(
+    layout: UILayout, props: PanelSettings, context: Context, options: list[Option]
+) -> None:
+    for option in options:
+        if not option.is_switch:
+            _row(layout, props, context, option).prop(props, option.name, expand=option.row.expand)
+
+
+def _draw_switches(
+    layout: UILayout, props: PanelSettings, context: Context, options: list[Option]
+) -> None:
+    columns: dict[str, UILayout] = {}
+    for option in options:
+        if option.is_switch:
+            heading = option.row.heading
+            if heading not in columns:
+                columns[heading] = layout.column(heading=heading)
+            text = option.label.removeprefix(f"{heading} ")
+            _row(columns[heading], props, context, option).prop(props, option.name, text=text)
+
+
+def _row(layout: UILayout, props: PanelSettings, context: Context, option: Option) -> UILayout:
+    """It is grey if the option does nothing now."""
+    suits_mode = not option.row.modes or context.mode in option.row.modes
+    suits_pivot = not option.row.pivots or props.pivot in option.row.pivots
+    row = layout.row()
+    row.active = suits_mode and suits_pivot
+    return row

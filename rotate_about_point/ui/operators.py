@@ -9,6 +9,7 @@ from bpy.types import Context, WindowManager
 
 from .. import jobs
 from ..maths.arrays import Floats
+from ..options import Operation
 from ..scene import pivots
 from ..scene.data.access import present
 from ..scene.data.evaluation import Progress
@@ -18,11 +19,15 @@ from .properties import PanelSettings
 from .selection import Outcome, allows, obstacle, selection_of
 
 
-class _TurnOperator(properties.TurnProperties, properties.NamedPivot, bpy.types.Operator):
+class _TurnOperator(bpy.types.Operator):
     bl_options = {"REGISTER", "UNDO"}
 
-    operation: ClassVar[jobs.Operation]
+    operation: ClassVar[Operation]
     _cursor: Floats
+
+    def __init_subclass__(cls) -> None:
+        super().__init_subclass__()
+        cls.__annotations__ = properties.of_operator(cls.operation)
 
     @classmethod
     def poll(cls, context: Context) -> bool:
@@ -63,9 +68,7 @@ class _TurnOperator(properties.TurnProperties, properties.NamedPivot, bpy.types.
         )
 
 
-class OBJECT_OT_rotate_about_point(
-    _TurnOperator, properties.LockProperties, properties.RotateProperties
-):
+class OBJECT_OT_rotate_about_point(_TurnOperator):
     """Rotate the selection about a pivot, and report anything that cannot follow exactly"""
 
     bl_idname = "object.rotate_about_point"
@@ -73,7 +76,7 @@ class OBJECT_OT_rotate_about_point(
     operation = "ROTATE"
 
 
-class OBJECT_OT_copy_about_point(_TurnOperator, properties.CopyProperties):
+class OBJECT_OT_copy_about_point(_TurnOperator):
     """Place copies of the selected objects around a pivot"""
 
     bl_idname = "object.copy_about_point"
@@ -81,9 +84,7 @@ class OBJECT_OT_copy_about_point(_TurnOperator, properties.CopyProperties):
     operation = "COPY"
 
 
-class OBJECT_OT_animate_about_point(
-    _TurnOperator, properties.LockProperties, properties.AnimateProperties
-):
+class OBJECT_OT_animate_about_point(_TurnOperator):
     """Keyframe the selected objects or bones along a true arc about a pivot"""
 
     bl_idname = "object.animate_about_point"

@@ -13,7 +13,7 @@ from ..scene.data.access import owner_of, present
 from ..scene.data.actions import playing_curves
 from ..scene.data.links import targets
 from ..scene.hinges.rig import hinge_part
-from . import layouts, options, problems, watching
+from . import changed, layouts, problems, watching
 from .preferences import preferences_of, tab_listeners
 from .properties import assign, panel_of, panel_settings
 from .selection import panel_turn, selection_of
@@ -55,7 +55,7 @@ class VIEW3D_PT_rotate_about_point(_Sidebar):
             alert.alert = True
             layouts.draw_text(alert, context, error)
 
-        options.draw_changed(layout, context)
+        changed.draw(layout, context)
         column = layout.column(align=True)
         column.use_property_split = False
         main = column.row(align=True)
@@ -98,7 +98,9 @@ class VIEW3D_PT_rotate_about_point_options(_Subpanel):
     bl_label = "Options"
 
     def draw(self, context: Context) -> None:
-        layouts.draw_options(layouts.split(present(self.layout)), panel_of(context), context)
+        layouts.draw_section(
+            layouts.split(present(self.layout)), panel_of(context), context, "OPTIONS"
+        )
 
 
 class VIEW3D_PT_rotate_about_point_pick(_Subpanel):
@@ -119,7 +121,7 @@ class VIEW3D_PT_rotate_about_point_copies(_Subpanel):
     def draw(self, context: Context) -> None:
         watching.note_drawn(context, watching.COPIES)
         layout = layouts.split(present(self.layout))
-        layouts.draw_copies(layout, panel_of(context))
+        layouts.draw_section(layout, panel_of(context), context, "COPIES")
         layout.prop(panel_of(context), "assembly")
         settings, turn = panel_settings(context), _turn_or_error(context)
         if isinstance(turn, Turn) and closes(turn) and not settings.spread:
@@ -135,7 +137,7 @@ class VIEW3D_PT_rotate_about_point_animate(_Subpanel):
 
     def draw(self, context: Context) -> None:
         layout = layouts.split(present(self.layout))
-        layouts.draw_animation(layout, panel_of(context))
+        layouts.draw_animation(layout, panel_of(context), context)
         if _moves_in_range(context):
             layouts.draw_text(
                 layout, context, "It moves in these frames. The turn is added to that."

@@ -1,10 +1,10 @@
-"""The one definition of the settings, shared by the panel and the operators."""
+"""Makes Blender properties of the options, for the panel and for the operators."""
 
 import math
-from collections.abc import Callable
-from dataclasses import fields, replace
+from collections.abc import Callable, Sequence
+from dataclasses import replace
 from inspect import get_annotations
-from typing import Any, cast
+from typing import TYPE_CHECKING, Any, cast
 
 import bpy
 import numpy as np
@@ -20,199 +20,97 @@ from bpy.props import (
 from bpy.types import Context
 from numpy.typing import ArrayLike
 
-from ..jobs import Operation, Settings
 from ..maths.arrays import direction
 from ..maths.limits import FLOAT32_MAX
 from ..maths.precision import FLOAT32_STEP
+from ..options import OPTIONS, Operation, Option, Settings, choices
 from ..scene.data.access import Struct
-from . import choices, watching
+from . import watching
 
 _STORE = "rotate_about_point"
-NAMES = tuple(field.name for field in fields(Settings))
+_KINDS: dict[type, Callable[..., object]] = {
+    bool: BoolProperty,
+    int: IntProperty,
+    float: FloatProperty,
+    str: StringProperty,
+    tuple: FloatVectorProperty,
+}
+
+
+def _items(menu: Sequence[choices.Choice]) -> list[tuple[str, str, str, str, int]]:
+    return [(item.value, item.label, item.tooltip, item.icon, item.number) for item in menu]
+
+
+def _property(option: Option, **overrides: object) -> object:
+    kind = _KINDS[type(option.default)]
+    details: dict[str, object] = {
+        "name": option.label,
+        "description": option.tooltip,
+        "default": option.default,
+        "options": {"SKIP_SAVE"},  # An operator never inherits the arguments of its last call.
+    }
+    if option.choices:
+        kind = EnumProperty
+        details.update(items=_items(option.choices))
+    if isinstance(option.default, tuple):
+        details.update(size=len(option.default), subtype="XYZ", precision=3)
+    return kind(**{**details, **option.display, **overrides})
+
+
+def of_operator(operation: Operation) -> dict[str, object]:
+    """An operator's properties, as the annotations of its class.
+
+    They must have no `update`. That redraws the window, and the panel sets these properties
+    whenever it draws, so it would never stop.
+    """
+    return {name: _property(each) for name, each in OPTIONS.items() if operation in each.calls}
 
 
 def _changed(owner: object, context: Context) -> None:
     watching.note_used()
 
 
-def _watch(group: type) -> None:
-    """Let each property of the panel, inherited ones too, say when it is changed.
-
-    The operators' must not. Any `update` redraws the window, and the panel sets those properties
-    whenever it draws, so it would never stop.
-    """
-    group.__annotations__ = {
-        name: prop.function(**prop.keywords, update=_changed)
-        for base in reversed(group.__mro__)
-        for name, prop in get_annotations(base).items()
-    }
+def _of_panel(option: Option) -> object:
+    default = option.default if option.panel_default is None else option.panel_default
+    return _property(option, default=default, update=_changed)
 
 
-def _setting(
-    kind: Callable[..., object], key: str, name: str, description: str, **details: object
-) -> object:
-    # SKIP_SAVE: an operator never inherits the arguments of its last call.
-    default = getattr(Settings, key)
-    return kind(
-        name=name, description=description, default=default, options={"SKIP_SAVE"}, **details
-    )
+class PanelSettings(bpy.types.PropertyGroup):
+    """`scene.rotate_about_point`, saved with the file. It has every option too."""
 
-
-def _vector(key: str, name: str, description: str, subtype: str = "XYZ") -> object:
-    size = len(getattr(Settings, key))
-    return _setting(
-        FloatVectorProperty, key, name, description, subtype=subtype, size=size, precision=3
-    )
-
-
-_FOLLOW = "Let the pivot travel with the pivot object, instead of staying where it starts"
-_PIVOT_OBJECT = "Pick the object to rotate about"
-
-
-class TurnProperties:
-    """What every operator takes."""
-
-    pivot: _setting(
-        EnumProperty, "pivot", "Pivot", "Choose the point to rotate about", items=choices.PIVOTS
-    )
-    pivot_point: _vector("pivot_point", "Point", "Set the pivot in world space", "TRANSLATION")
-    orientation: _setting(
-        EnumProperty,
-        "orientation",
-        "Orientation",
-        "Choose whose axes count",
-        items=choices.ORIENTATIONS,
-    )
-    rotation: _setting(
-        EnumProperty,
-        "rotation",
-        "Rotation",
-        "Choose how to give the rotation",
-        items=choices.ROTATIONS,
-    )
-    axis: _setting(
-        EnumProperty, "axis", "Axis", "Choose the axis to rotate about", items=choices.AXES
-    )
-    axis_vector: _vector("axis_vector", "Direction", "Set the direction of the axis")
-    angle: _setting(
-        FloatProperty,
-        "angle",
-        "Angle",
-        "Turn this far, counterclockwise when the axis points at you",
-        subtype="ANGLE",
-        step=100,
-        precision=4,
-    )
-    slide: _setting(
-        FloatProperty, "slide", "Slide", "Travel along the axis, like a screw", subtype="DISTANCE"
-    )
-    euler: _vector("euler", "Angles", "Turn this far about each axis", "EULER")
-    euler_order: _setting(
-        EnumProperty, "euler_order", "Order", "Choose the order of the angles", items=choices.ORDERS
-    )
-    quaternion: _vector("quaternion", "Quaternion", "Set the rotation", "QUATERNION")
-    align_from: _vector("align_from", "From", "Set the direction to turn from")
-    align_to: _vector("align_to", "To", "Set the direction to turn to")
-    keep_orientation: _setting(
-        BoolProperty,
-        "keep_orientation",
-        "Keep Orientation",
-        "Move only the origins, like the cars of a Ferris wheel",
-    )
-    strict: _setting(
-        BoolProperty, "strict", "Strict", "Change nothing unless everything can turn exactly"
-    )
-    assembly: _setting(
-        BoolProperty,
-        "assembly",
-        "Assembly",
-        "Also take the children, and helpers such as mirror planes, rigs and cutters",
-    )
-
-
-class NamedPivot:
-    """An operator cannot hold an object, only its name."""
-
-    pivot_object: _setting(StringProperty, "pivot_object", "Object", _PIVOT_OBJECT)
-
-
-class LockProperties:
-    """For operators that move the selection itself."""
-
-    ignore_locks: _setting(
-        BoolProperty, "ignore_locks", "Ignore Locks", "Change locked channels too"
-    )
-    keep_children: _setting(
-        BoolProperty, "keep_children", "Keep Children", "Leave unselected children where they are"
-    )
-    hinge: _setting(
-        EnumProperty, "hinge", "Hinge", "Choose when to add a hinge", items=choices.HINGES
-    )
-
-
-class RotateProperties:
-    """For a turn that happens at once."""
-
-    keys: _setting(
-        EnumProperty, "keys", "Keys", "Choose what happens to animation", items=choices.KEYS
-    )
-
-
-class CopyProperties:
-    """For copies. A hard minimum would turn a script's 0 into 1 without a word."""
-
-    count: _setting(
-        IntProperty, "count", "Count", "Make this many copies", soft_min=1, soft_max=100
-    )
-    linked: _setting(BoolProperty, "linked", "Linked", "Share the original's mesh or other data")
-    spread: _setting(
-        BoolProperty,
-        "spread",
-        "Spread",
-        "Spread the copies over the angle, instead of stepping by it",
-    )
-
-
-class AnimateProperties:
-    """For a turn over time."""
-
-    start: _setting(IntProperty, "start", "Start", "Start the turn on this frame")
-    end: _setting(IntProperty, "end", "End", "Finish the turn on this frame")
-    easing: _setting(
-        EnumProperty, "easing", "Easing", "Choose how the speed changes", items=choices.EASINGS
-    )
-    follow_pivot: _setting(BoolProperty, "follow_pivot", "Follow Pivot", _FOLLOW)
-
-
-class PanelSettings(
-    TurnProperties,
-    LockProperties,
-    RotateProperties,
-    CopyProperties,
-    AnimateProperties,
-    bpy.types.PropertyGroup,
-):
-    """`scene.rotate_about_point`, saved with the file."""
-
-    pivot_object: PointerProperty(type=bpy.types.Object, name="Object", description=_PIVOT_OBJECT)
-    follow_pivot: BoolProperty(
-        name="Follow Pivot", description=_FOLLOW, default=True, options=set()
+    # An operator cannot hold an object, only its name.
+    pivot_object: PointerProperty(
+        type=bpy.types.Object,
+        name=OPTIONS["pivot_object"].label,
+        description=OPTIONS["pivot_object"].tooltip,
+        update=_changed,
     )
     show_preview: BoolProperty(
         name="Preview",
         description="Show the turn and its dial in the viewport",
         default=True,
         options=set(),
+        update=_changed,
     )
     animate_with: EnumProperty(
         name="Animate With",
         description="Choose what holds the motion",
-        items=choices.HOLDERS,
+        items=_items(choices.HOLDERS),
         options=set(),
+        update=_changed,
     )
 
+    if TYPE_CHECKING:
 
-_watch(PanelSettings)
+        def __getattr__(self, name: str) -> Any: ...
+
+        def __setattr__(self, name: str, value: object) -> None: ...
+
+
+PanelSettings.__annotations__ = {
+    **{name: _of_panel(option) for name, option in OPTIONS.items()},
+    **get_annotations(PanelSettings),
+}
 
 
 def panel_of(context: Context) -> PanelSettings:
@@ -223,7 +121,7 @@ def panel_of(context: Context) -> PanelSettings:
 def settings_of(source: Struct) -> Settings:
     """Read the panel's or an operator's properties."""
     known = source.bl_rna.properties
-    return Settings(**{name: _plain(getattr(source, name)) for name in NAMES if name in known})
+    return Settings(**{name: _plain(getattr(source, name)) for name in OPTIONS if name in known})
 
 
 def panel_settings(context: Context, operation: Operation = "ROTATE") -> Settings:
@@ -242,7 +140,7 @@ def pivot_values(pivot: ArrayLike, axis: ArrayLike) -> dict[str, object]:
 
 def assign(target: Struct, settings: Settings) -> None:
     """Set all of an operator's properties."""
-    for name in NAMES:
+    for name in OPTIONS:
         if name in target.bl_rna.properties:
             setattr(target, name, getattr(settings, name))
 

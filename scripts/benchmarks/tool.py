@@ -6,6 +6,7 @@ from itertools import count
 import numpy as np
 
 from rotate_about_point import Turn, jobs
+from rotate_about_point.options import Settings
 from rotate_about_point.ui.tool.picking import pick
 from rotate_about_point.ui.tool.view import View
 from support.blender import context, operators, scene
@@ -19,7 +20,7 @@ _FROM_ABOVE = View(np.diag([1.0, 1.0, -0.1, 1.0]), np.array([1200.0, 800.0]))
 def rows() -> Rows:
     """Each row has the same work done by Blender alone beside it."""
     objects, steps = ways.scatter(1_000), count(1)
-    with jobs.live(jobs.Settings(), jobs.Selection(objects)) as show:
+    with jobs.live(Settings(), jobs.Selection(objects)) as show:
         times = race(
             lambda: show(Turn(ways.PIVOT, "Z", next(steps) / 100)), ways.blenders, rounds=48
         )

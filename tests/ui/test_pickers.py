@@ -1,14 +1,8 @@
-import math
-
 import bmesh
 import bpy
-import numpy as np
 import pytest
-from mathutils import Matrix
 
-import oracle
-from rotate_about_point import jobs
-from rotate_about_point.ui import clipboard, problems
+from rotate_about_point.ui import problems
 from scenes import add, assert_at, cube, select, tilted, world
 
 pytestmark = pytest.mark.usefixtures("panel")
@@ -85,18 +79,6 @@ def test_a_pick_that_cannot_work_says_why(panel, picker, objects, cause):
     with pytest.raises(RuntimeError, match=cause):
         getattr(ops, picker)()
     assert (panel.pivot, panel.rotation) == ("CURSOR", "AXIS_ANGLE")
-
-
-def test_the_copied_texts_make_the_same_turn():
-    settings = jobs.Settings("POINT", pivot_point=(1, 2, 3), axis="X", slide=2, ignore_locks=True)
-    (turn,) = jobs.peek_turns(settings, jobs.Selection([]), np.eye(4))
-    expected = oracle.screw((1, 2, 3), (1, 0, 0), math.pi / 2, 2)
-    matrix = clipboard.ROTATE_ABOUT_POINT_OT_copy_matrix.text(turn, settings)
-    assert_at(eval(matrix, {"Matrix": Matrix}), expected)
-    select(obj := tilted(lock_location=(True,) * 3))
-    before = world(obj)
-    eval(clipboard.ROTATE_ABOUT_POINT_OT_copy_python.text(turn, settings))
-    assert_at(world(obj), expected @ before)
 
 
 def test_the_last_problems_are_listed_and_can_be_selected():

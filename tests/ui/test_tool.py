@@ -9,6 +9,7 @@ import pytest
 import oracle
 from inventory import QUIET, differences, inventory
 from rotate_about_point import jobs
+from rotate_about_point.options import Settings
 from rotate_about_point.ui import problems
 from rotate_about_point.ui.selection import selection_of
 from rotate_about_point.ui.tool.handle import Handle
@@ -154,7 +155,7 @@ def test_a_live_turn_is_exact_and_leaves_no_trace(build, scene):
     items = build()
     scene.tool_settings.use_keyframe_insert_auto = True
     stored, before = inventory(), worlds(items)
-    with jobs.live(jobs.Settings(), selection_of(bpy.context)) as show:
+    with jobs.live(Settings(), selection_of(bpy.context)) as show:
         for turn in (TILTED, QUARTER, TILTED.scaled(0), TILTED.scaled(11)):
             show(turn)
             assert_at(worlds(items), [oracle.target(turn, world) for world in before], size=12)
@@ -169,7 +170,7 @@ def test_a_live_turn_in_edit_mode_leaves_no_trace(kind):
     def edit(*turns):
         bpy.ops.object.mode_set(mode="EDIT")
         getattr(bpy.ops, kind).select_all(action="SELECT")
-        with jobs.live(jobs.Settings(), selection_of(bpy.context)) as show:
+        with jobs.live(Settings(), selection_of(bpy.context)) as show:
             for turn in turns:
                 show(turn)
         bpy.ops.object.mode_set(mode="OBJECT")

@@ -10,12 +10,13 @@ import numpy as np
 from bpy.types import Camera, Context, Mesh, Object
 from mathutils import Matrix
 
-from ...jobs import Selection, Settings
+from ...jobs import Selection
 from ...maths.arrays import Floats
 from ...maths.goal import Goal
 from ...maths.matrices import affine, transform
 from ...maths.precision import TOLERANCE
 from ...maths.turn import Turn
+from ...options import Settings
 from ...scene import pivots
 from ...scene.data.access import Item, editable, locks_of, owner_of, present
 from ...scene.data.links import nearest

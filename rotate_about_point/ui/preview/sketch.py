@@ -5,11 +5,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...jobs import Settings, turn_per_copy
+from ...jobs import turn_per_copy
 from ...maths.arrays import Floats
 from ...maths.goal import Goal
 from ...maths.matrices import transform
 from ...maths.turn import Turn
+from ...options import Settings
 from .outlines import Outline, placed
 
 _MOST_COPY_LINES = 20_000

@@ -4,16 +4,13 @@ import bpy
 from bpy.props import StringProperty
 from bpy.types import Context, UILayout
 
-from ..jobs import Settings
+from ..options import OPTIONS
 from ..scene.data.access import present
 from .properties import panel_of
 from .selection import Outcome
 
 # Those that change what Rotate does, although they are in a subpanel that may be closed.
-_TUCKED_AWAY = (
-    *("rotation", "orientation", "slide", "keys", "hinge", "assembly"),
-    *("keep_orientation", "keep_children", "ignore_locks", "strict"),
-)
+_TUCKED_AWAY = [name for name, option in OPTIONS.items() if option.row.section == "OPTIONS"]
 
 
 class ROTATE_ABOUT_POINT_OT_reset_option(bpy.types.Operator):
@@ -28,19 +25,20 @@ class ROTATE_ABOUT_POINT_OT_reset_option(bpy.types.Operator):
     def execute(self, context: Context) -> Outcome:
         if self.option not in _TUCKED_AWAY:
             return {"CANCELLED"}
-        setattr(panel_of(context), self.option, getattr(Settings, self.option))
+        setattr(panel_of(context), self.option, OPTIONS[self.option].default)
         return {"FINISHED"}
 
 
-def draw_changed(layout: UILayout, context: Context) -> None:
+def draw(layout: UILayout, context: Context) -> None:
     """One line for each, with a button to reset it."""
     props = panel_of(context)
-    changed = [name for name in _TUCKED_AWAY if getattr(props, name) != getattr(Settings, name)]
+    changed = [name for name in _TUCKED_AWAY if getattr(props, name) != OPTIONS[name].default]
     if not changed:
         return
     column = layout.box().column(align=True)
     for name in changed:
-        value, text = getattr(props, name), props.bl_rna.properties[name].name
+        value = getattr(props, name)
+        text = OPTIONS[name].label
         if isinstance(value, str):
             text += f": {UILayout.enum_item_name(props, name, value)}"
         elif isinstance(value, float):

@@ -152,6 +152,52 @@ def test_aligning_opposite_directions(start, off):
     assert_allclose(Turn.aligning((0, 0, 0), start, end).apply(start), end, atol=off + 1e-14)
 
 
+@pytest.mark.parametrize(
+    ("start", "axis"),
+    [((1, 0, 0), (0, 0, 1)), ((0, 0, 1), (0, 1, 0)), ((1, 2, 3), (13, -2, -3))],
+)
+def test_opposite_directions_turn_about_the_axis_nearest_to_a_world_axis(start, axis):
+    turn = Turn.aligning((0, 0, 0), start, np.negative(start))
+    assert_allclose(turn.axis, axis / np.linalg.norm(axis))
+
+
+def test_a_third_of_a_turn_about_a_diagonal_swaps_axes_exactly():
+    assert Turn((0, 0, 0), (1, 1, 1), 2 * math.pi / 3).apply((1, 2, 3)).tolist() == [3, 1, 2]
+
+
+def test_zeros_print_without_a_sign():
+    turns = Turn((0, 0, 0), "-Z", 0).inverse(), Turn((0, 0, 0), (-0.0, 0, -1), 0)
+    assert "-0.0" not in str([(turn, turn.matrix.tolist()) for turn in turns])
+
+
+def test_a_single_euler_angle_keeps_its_laps():
+    turn = Turn.from_euler((0, 0, 0), (0, -15, 0))
+    assert (turn.axis, turn.angle) == ((0, 1, 0), -15)
+
+
+def test_a_tiny_float32_rotation_is_not_rounded_away():
+    tiny = np.float32([[1, -1e-7, 0], [1e-7, 1, 0], [0, 0, 1]])
+    assert Turn.from_matrix((0, 0, 0), tiny).angle == pytest.approx(1e-7)
+
+
+@pytest.mark.parametrize("angle", [0.7, math.pi / 2 + 1e-7])
+def test_an_angle_worked_out_from_float64_is_not_rounded_to_a_quarter(angle):
+    wxyz = (math.cos(angle / 2), 0, 0, math.sin(angle / 2))
+    assert Turn.from_quaternion((0, 0, 0), wxyz).angle == pytest.approx(angle, abs=1e-14)
+
+
+def test_between_finds_a_quarter_turn_if_only_one_pose_is_float32():
+    before = pose((5, 1, 7))
+    after = screw((1, 2, 0), (0, 0, 1), math.pi / 2) @ before
+    assert Turn.between(before, np.float32(after)).angle == math.pi / 2
+    assert Turn.between(np.float32(before), after).angle == math.pi / 2
+
+
+def test_between_finds_a_tiny_turn_from_an_exact_pose():
+    after = screw((0, 0, 0), (0, 0, 1), 1e-7)
+    assert Turn.between(np.eye(4), after).angle == pytest.approx(1e-7)
+
+
 def test_about_point_broadcasts_the_multiplied_out_form():
     rotations = Rotation.random(4, random_state=1).as_matrix()
     pivots = np.random.default_rng(1).normal(size=(5, 1, 3))
@@ -184,13 +230,14 @@ ORIGIN = (0, 0, 0)
         (lambda: Turn.from_matrix(ORIGIN, np.diag([1, 1, -1])), "mirrors"),
         (lambda: Turn.from_matrix(ORIGIN, np.eye(4)), "expected 3x3"),
         (lambda: Turn.from_euler(ORIGIN, ORIGIN, "XXY"), "order: expected one of"),
+        (lambda: Turn.from_euler(ORIGIN, ORIGIN, 5), "order: expected one of"),
         (lambda: Turn.from_quaternion(ORIGIN, (0, 0, 0, 0)), "non-zero length"),
         (lambda: Turn.aligning(ORIGIN, "X", ORIGIN), "target: expected a non-zero length"),
         (lambda: Turn.between(np.eye(4), np.diag([2, 2, 2, 1])), "scale or shear"),
         (lambda: Turn.between(np.diag([0, 1, 1, 1]), np.eye(4)), "zero scale"),
         (lambda: Turn.between(pose((1, 2, 3)).T, np.eye(4)), "last row"),
         (lambda: Turn(ORIGIN, "Z", 1).apply([[1, 2]]), r"points: expected .*\(\.\.\., 3\)"),
-        (lambda: about_point(np.zeros((2, 3, 3)), np.zeros((3, 3))), "broadcast"),
+        (lambda: about_point(np.zeros((2, 3, 3)), np.zeros((3, 3))), "shapes that broadcast"),
         (lambda: about_point(np.eye(3), np.full((9, 3), np.nan)), "NaN or infinity"),
     ],
 )

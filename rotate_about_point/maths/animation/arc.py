@@ -48,20 +48,27 @@ class Arc:
         (fit,) = thinned(fine, circle[None], np.array([_TOLERANCE]), ranks)
         return list(map(fit.combined, self.sweep.swapaxes(-1, -2), self.origin))
 
-    def rotation_keys(self, times: Floats) -> Iterator[tuple[int, list[Keys]]]:
-        """For each row, in any order: the keys of its four channels."""
+    def rotation_keys(
+        self, times: Floats, travels: Bools, location_times: Floats
+    ) -> Iterator[tuple[int, list[Keys]]]:
+        """For each row, in any order: the keys of its four channels.
+
+        Those of a row that `travels` stay in step with its location keys.
+        """
         rows = np.arange(len(self.modes))
         trials = np.array([[1.0], [2.5], [-4.0]])
         rates = (self._turned(rows, trials) - self.rotation) / trials[..., None]
         steady = largest(rates - rates[0]).max(axis=0) < _SAME_RATE
 
         # Where one channel takes the whole turn, it simply follows the progress.
-        unit = self.timing.keys(0.0, self.angle)
-        points = np.tile(unit.points, (len(rows), 4, 1, 1, 1))
-        points[..., 1] *= rates[0, ..., None, None]
-        points[..., 1] += self.rotation[..., None, None]
-        for row in rows[steady].tolist():
-            yield row, [Keys(channel, unit.details) for channel in points[row]]
+        on_the_spot = self.timing.keys(0.0, self.angle)
+        in_step = self.timing.keys_in_step(location_times, self.angle)
+        for unit, chosen in ((on_the_spot, steady & ~travels), (in_step, steady & travels)):
+            points = np.tile(unit.points, (chosen.sum(), 4, 1, 1, 1))
+            points[..., 1] *= rates[0, chosen, :, None, None]
+            points[..., 1] += self.rotation[chosen, :, None, None]
+            for row, own in zip(rows[chosen].tolist(), points, strict=True):
+                yield row, [Keys(channel, unit.details) for channel in own]
         if steady.all():
             return
         rows = rows[~steady]

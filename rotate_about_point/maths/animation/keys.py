@@ -32,7 +32,7 @@ DETAILS: dict[str, tuple[type, float]] = {
     "select_left_handle": (np.bool_, True),
     "select_right_handle": (np.bool_, True),
 }
-_HANDLE_TYPES = ("handle_left_type", "handle_right_type")
+HANDLE_TYPES = ("handle_left_type", "handle_right_type")
 
 
 class Cycles(NamedTuple):
@@ -55,18 +55,11 @@ class Keys:
     modified: bool = False  # It has other modifiers, which only stay right on their own curve.
 
     @classmethod
-    def smooth(cls, points: Floats) -> Keys:
-        """Bézier keys whose handles stay as given."""
-        return cls(points, dict.fromkeys(_HANDLE_TYPES, np.zeros(points.shape[1], np.int32)))
-
-    @classmethod
     def straight(cls, times: Floats, values: Floats) -> Keys:
         """Keys joined by straight lines."""
         slopes = np.diff(values) / np.diff(times)
-        keys = cls.smooth(bezier_points(times, values, slopes, slopes))
-        return replace(
-            keys, details=keys.details | {"interpolation": np.full(len(times), LINEAR, np.int32)}
-        )
+        points = bezier_points(times, values, slopes, slopes)
+        return cls(points, {"interpolation": np.full(len(times), LINEAR, np.int32)})
 
     @property
     def times(self) -> Floats:
@@ -91,11 +84,29 @@ class Keys:
 
     def has_automatic_handles(self) -> bool:
         """Whether Blender would recalculate any handle after an edit."""
-        return any(name in self.details and self.details[name].any() for name in _HANDLE_TYPES)
+        return any(name in self.details and self.details[name].any() for name in HANDLE_TYPES)
 
     def frozen(self) -> Keys:
         """The same curve, with handles that stay where they are."""
-        return replace(self, details=self.details | Keys.smooth(self.points).details)
+        details = {name: kept for name, kept in self.details.items() if name not in HANDLE_TYPES}
+        return replace(self, details=details)
+
+    def reversible(self, since: float) -> Keys:
+        """The same curve, whose segments that end after `since` keep their shape when mirrored.
+
+        A mirrored segment takes the interpolation of the key at its other end. So lines get handles
+        along them, and a line that follows a Bézier becomes one.
+        """
+        kinds, points = np.array(self.detail("interpolation")), np.array(self.points)
+        later = (self.times[1:] > since) & (np.diff(self.times) > 0)
+        lines = np.flatnonzero(later & (kinds[:-1] == LINEAR))
+        along = Keys.straight(self.times, self.values).points
+        points[2, lines] = along[2, lines]
+        points[1, lines + 1] = along[1, lines + 1]
+        after_curve = later & (kinds[:-1] == BEZIER) & (kinds[1:] == LINEAR)
+        kinds[1:][after_curve] = BEZIER
+        frozen = self.frozen()
+        return replace(frozen, points=points, details=frozen.details | {"interpolation": kinds})
 
     def where(self, mask: Bools) -> Keys:
         """Some of the keys."""

@@ -13,7 +13,7 @@ import numpy as np
 
 from ..arrays import Bools, Floats, Ints
 from ..matrices import largest
-from .keys import BEZIER, LINEAR, Keys
+from .keys import BEZIER, LINEAR, Keys, bezier_points
 
 # How good a place for a key each time is. A split takes the best that is within its stretch.
 NEVER, ANY, WHOLE_FRAME, OLD_KEY = range(4)
@@ -33,7 +33,7 @@ class Fit:
     """The keys of one property."""
 
     points: Floats  # (channels, 3, keys, 2), as in `Keys`
-    straight: Bools  # (keys,): whether the segment after each is a line
+    straight: Bools  # (keys,): whether the segments on both sides of each are lines
 
     def keys(self, channel: int) -> Keys:
         """One channel's curve."""
@@ -61,6 +61,9 @@ def thinned(
 
     The ends always get a key, and so do the times that are `kept` (rows, times).
     """
+    if len(times) == 1:
+        level = bezier_points(times, values.swapaxes(1, 2), np.zeros(0), np.zeros(0))
+        return [Fit(points, np.zeros(1, bool)) for points in level]
     keyed = np.zeros(values.shape[:2], bool) if kept is None else np.array(kept)
     keyed[:, [0, -1]] = True
     rows, places = np.nonzero(keyed)
@@ -85,6 +88,10 @@ def thinned(
     stops = np.cumsum(np.bincount(rows))
     straight = np.insert(straight, stops, straight[stops - 1])
     bounds = [0, *(stops + 1 + np.arange(len(stops))).tolist()]
+    # Mirrored, a segment takes the interpolation of its other end, so a curve needs two Bézier keys.
+    after_line = np.roll(straight, 1)
+    after_line[bounds[:-1]] = True
+    straight &= after_line
     return [Fit(points[:, :, a:b], straight[a:b]) for a, b in pairwise(bounds)]
 
 

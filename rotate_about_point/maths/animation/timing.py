@@ -9,7 +9,17 @@ import numpy as np
 
 from ..arrays import Floats
 from ..limits import check_keys
-from .keys import AUTO_CLAMPED, EASE_IN, EASE_OUT, LINEAR, QUADRATIC, Keys, bezier_points
+from .keys import (
+    AUTO_CLAMPED,
+    BEZIER,
+    EASE_IN,
+    EASE_OUT,
+    HANDLE_TYPES,
+    LINEAR,
+    QUADRATIC,
+    Keys,
+    bezier_points,
+)
 
 Easing = Literal["LINEAR", "SMOOTH", "EASE_IN", "EASE_OUT"]
 EASINGS: tuple[Easing, ...] = get_args(Easing)
@@ -23,7 +33,7 @@ _POLYNOMIALS = {
 }
 _KEY_SETTINGS = {
     "LINEAR": {"interpolation": LINEAR},
-    "SMOOTH": {"handle_left_type": AUTO_CLAMPED, "handle_right_type": AUTO_CLAMPED},
+    "SMOOTH": {"interpolation": BEZIER},
     "EASE_IN": {"interpolation": QUADRATIC, "easing": EASE_IN},
     "EASE_OUT": {"interpolation": QUADRATIC, "easing": EASE_OUT},
 }
@@ -59,10 +69,19 @@ class Timing:
     def keys(self, first: float, last: float) -> Keys:
         """The two keys that take a value from `first` to `last`, and keep the easing if moved."""
         times, values = np.array([self.start, self.end], np.float64), np.array([first, last])
-        slopes = (last - first) * self.rate(times)
-        settings = _KEY_SETTINGS[self.easing].items()
-        details = {name: np.full(2, number, np.int32) for name, number in settings}
-        return Keys(bezier_points(times, values, slopes[:1], slopes[1:]), details)
+        settings = _KEY_SETTINGS[self.easing] | dict.fromkeys(HANDLE_TYPES, AUTO_CLAMPED)
+        details = {name: np.full(2, number, np.int32) for name, number in settings.items()}
+        return Keys(bezier_points(times, values, np.zeros(1), np.zeros(1)), details)
+
+    def keys_in_step(self, times: Floats, last: float) -> Keys:
+        """Keys from 0 to `last` that stay in step with Bézier keys at `times`, however edited.
+
+        Blender's own easings do not: they start anew at an inserted key, and are never mirrored.
+        """
+        if self.easing == "LINEAR":
+            return Keys.straight(times[[0, -1]], np.array([0.0, last]))
+        slopes = last * self.rate(times)
+        return Keys(bezier_points(times, last * self.progress(times), slopes[:-1], slopes[1:]), {})
 
     def key_times(self, angle: float, objects: int) -> Floats:
         """Every whole frame, and halves of any segment over which a cubic would leave the circle.

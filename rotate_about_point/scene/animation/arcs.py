@@ -64,12 +64,15 @@ def arc_keys(
         places = np.flatnonzero(on_arc & (angles == angle))
         spin = modes[places], start[places, ROTATION], local_axis[places], protected[places]
         arc = Arc(timing, angle, start[places, LOCATION], sweep[places], *spin)
-        for place, fit in zip(places.tolist(), arc.location_keys(schedule.arc_times), strict=True):
+        fits = arc.location_keys(schedule.arc_times)
+        for place, fit in zip(places.tolist(), fits, strict=True):
             travels = np.ptp(fit.points[..., 1], axis=(1, 2)) > noise[place]
             found[place] = {column: fit.keys(column) for column in range(3) if travels[column]}
         if goal.keep_orientation:
             continue
-        for index, curves in arc.rotation_keys(schedule.arc_times):
+        travelling = np.array([bool(found[place]) for place in places.tolist()])
+        location_times = fits[0].keys(0).times
+        for index, curves in arc.rotation_keys(schedule.arc_times, travelling, location_times):
             place = places[index]
             values = np.array([keys.values for keys in curves])
             turns = largest(values - start[place, ROTATION, None]) > NOISE / 2

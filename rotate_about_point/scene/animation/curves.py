@@ -6,7 +6,7 @@ import numpy as np
 from bpy.types import FCurve, FModifierCycles
 from numpy.typing import NDArray
 
-from ...maths.animation.keys import DETAILS, Cycles, Keys
+from ...maths.animation.keys import DETAILS, HANDLE_TYPES, Cycles, Keys
 
 _POINTS = ("co", "handle_left", "handle_right")
 
@@ -44,8 +44,9 @@ def write(curve: FCurve, keys: Keys) -> None:
     points = curve.keyframe_points
     points.clear()
     points.add(len(keys.times))
-    for name, values in keys.details.items():
-        points.foreach_set(name, values)
+    # A new key's handles are Auto Clamped, and Blender would move those at the next edit.
+    for name in {*keys.details, *HANDLE_TYPES}:
+        points.foreach_set(name, keys.detail(name))
     for name, values in zip(_POINTS, keys.points.astype(np.float32, order="C"), strict=True):
         points.foreach_set(name, values.ravel())
 

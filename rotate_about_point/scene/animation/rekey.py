@@ -69,7 +69,10 @@ def _spliced(curve: FCurve | None, value: float, new: Keys) -> Keys:
         return earlier.followed_by(new.where(new.times >= start + _JUMP))
     points = np.array(new.points)
     points[1, 0] = earlier.points[1, -1] + points[0, 0] - earlier.points[0, -1]
-    return earlier.where(earlier.times < start).followed_by(replace(new, points=points))
+    before = earlier.where(earlier.times < start)
+    joined = before.followed_by(replace(new, points=points))
+    # The old curve's last segment may only hold its value up to the start.
+    return joined.reversible(since=earlier.times[-3:][0])
 
 
 def _until(curve: FCurve, time: float) -> Keys:

@@ -88,7 +88,7 @@ def thinned(
     stops = np.cumsum(np.bincount(rows))
     straight = np.insert(straight, stops, straight[stops - 1])
     bounds = [0, *(stops + 1 + np.arange(len(stops))).tolist()]
-    # Mirrored, a segment takes the interpolation of its other end, so a curve needs two Bézier keys.
+    # Mirrored, a segment takes the interpolation of its other end, so both must be Bézier.
     after_line = np.roll(straight, 1)
     after_line[bounds[:-1]] = True
     straight &= after_line

@@ -37,7 +37,7 @@ class Evaluation:
 
     def __exit__(self, *_: object) -> None:
         if self._temporary:
-            bpy.data.batch_remove(self._temporary)
+            self.remove(self._temporary)
             self.update()
         if self._progress:
             self._progress(1.0)
@@ -55,7 +55,7 @@ class Evaluation:
     def probe(self, parent: Object | None, scene: Scene | None = None) -> Object:
         """Add an empty that lasts as long as this evaluation."""
         # Blender keeps objects sorted by name, and appends fastest.
-        empty = bpy.data.objects.new(f"~probe {len(self._temporary):07}", None)
+        empty = self.new_empty(f"~probe {len(self._temporary):07}")
         self.adopt(empty)
         empty.parent = parent
         (scene or self.scene).collection.objects.link(empty)
@@ -64,7 +64,16 @@ class Evaluation:
     def adopt(self, data: ID) -> None:
         """Remove a data-block when this evaluation ends."""
         self._temporary.append(data)
+
+    def new_empty(self, name: str) -> Object:
+        """Add an empty that is in no collection yet. This shifts the order of the objects."""
         self.order.expire()
+        return bpy.data.objects.new(name, None)
+
+    def remove(self, data: Sequence[ID]) -> None:
+        """Delete data-blocks. This shifts the order of the objects."""
+        self.order.expire()
+        bpy.data.batch_remove(data)
 
     def counting(self, items: Sequence[_T]) -> Iterator[_T]:
         """Yield `items`, reporting progress. A pass takes a third of what is left of the bar."""

@@ -154,8 +154,8 @@ class Hinging:
 
     def _hinge(self, turn: Turn, row: int) -> Hinge:
         if turn not in self._hinges:
-            scene = self._solver.writer.members.evaluation.scene
-            self._hinges[turn] = Hinge(turn, self._timing, self._request, scene)
+            evaluation = self._solver.writer.members.evaluation
+            self._hinges[turn] = Hinge(turn, self._timing, self._request, evaluation)
             self._hinges[turn].build()
         self._used[row].add(turn)
         return self._hinges[turn]

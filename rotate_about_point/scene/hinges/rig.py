@@ -9,9 +9,8 @@ from __future__ import annotations
 from functools import cached_property
 from typing import TYPE_CHECKING, cast
 
-import bpy
 import numpy as np
-from bpy.types import Constraint, Object, Scene
+from bpy.types import Constraint, Object
 
 from ...maths.animation.keys import CONSTANT, Keys
 from ...maths.animation.timing import Timing
@@ -20,6 +19,7 @@ from ...maths.turn import Turn
 from .. import pivots
 from ..animation.edits import Edits
 from ..data.access import Item, owner_of, present
+from ..data.evaluation import Evaluation
 from ..request import Request
 
 if TYPE_CHECKING:
@@ -29,8 +29,11 @@ if TYPE_CHECKING:
 class Hinge:
     """One turn, as empties in the scene."""
 
-    def __init__(self, turn: Turn, timing: Timing | None, request: Request, scene: Scene) -> None:
-        self._turn, self._timing, self._request, self._scene = turn, timing, request, scene
+    def __init__(
+        self, turn: Turn, timing: Timing | None, request: Request, evaluation: Evaluation
+    ) -> None:
+        self._turn, self._timing, self._request = turn, timing, request
+        self._evaluation = evaluation
         self._edits, self.empties = Edits(), list[Object]()
 
     def build(self) -> None:
@@ -79,12 +82,12 @@ class Hinge:
     def discard(self, space: Object) -> None:
         """Delete a `space` again."""
         self.empties.remove(space)
-        bpy.data.objects.remove(space)
+        self._evaluation.remove([space])
 
     def remove(self) -> None:
         """Delete the empties and their keys."""
         self._edits.revert_all()
-        bpy.data.batch_remove(self.empties)
+        self._evaluation.remove(self.empties)
         self.empties = []
 
     def _follow(self, follow: Item, start: int) -> None:
@@ -115,10 +118,10 @@ class Hinge:
         empty.update_tag(refresh={"TIME"})
 
     def _empty(self, name: str) -> Object:
-        empty = bpy.data.objects.new(name, None)
+        empty = self._evaluation.new_empty(name)
         self.empties.append(empty)
         empty.empty_display_size = 0.1
-        self._scene.collection.objects.link(empty)
+        self._evaluation.scene.collection.objects.link(empty)
         return empty
 
     def _in_space(

@@ -51,7 +51,7 @@ def evaluated(items: Sequence[Item], frame: int | None = None) -> Iterator[Depsg
             movers = Movers(items, evaluation.scene, any_constraint=False)
             if any(map(movers.moves, items)):
                 playback = Playback(evaluation, in_real_scene=bool(movers.needs_scene))
-                playback.include(objects)
+                playback.include(items)
                 with playback.playing() as go_to:
                     yield go_to(frame)
                 return

@@ -19,7 +19,7 @@ def worlds_of(item: Item, frames: Floats, playback: Playback) -> Floats:
     tracks = [(Table([owner_of(item)]), "matrix_world", 16)]
     if not isinstance(item, Object):
         tracks.append((Table([item]), "matrix", 16))
-    playback.include([owner_of(item)])
+    playback.include([item])
     recording = playback.record(frames, tracks)
     owner, *bone = (table.matrices(name, recording) for table, name, _ in tracks)
     return owner @ bone[0] if bone else owner

@@ -63,7 +63,7 @@ class KeyframeWriter(PoseWriter):
         self._ways: Counter[int] = Counter()
         self._notes: dict[int, str] = {}
         self._unkeyed: dict[int, Floats | None] = {}  # By row, that pose once it has been turned.
-        playback.include(members.evaluated_objects())
+        playback.include(members.evaluated_items())
         if not schedule.keyable.any():
             self.first = self._snapshot_of(Recording(len(schedule.frames)))
             return

@@ -8,20 +8,22 @@ import re
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 
-import bpy
 import numpy as np
-from bpy.types import ID, FCurve, NlaStrip, Object, Scene
+from bpy.types import ID, Constraint, DriverTarget, FCurve, Modifier, NlaStrip, Object, Scene
 
 from ..data import links
 from ..data.access import Item, animation_of, owner_of, present
-from ..data.actions import drivers, holders
-from ..data.simulations import SIMULATIONS, is_simulated_body
+from ..data.actions import drivers, holders, setting_curves
+from ..data.simulations import has_cache, may_be_simulated
 from ..data.versions import curves_of
 from ..members.objects import has_special_parent
 
-_TRANSFORM_PATHS = ("location", "rotation_", "scale", "delta_", "constraints[")
+_TRANSFORM_PATHS = (
+    *("location", "rotation_", "scale", "delta_"),
+    *("matrix_", "parent_", "constraints[", "track_axis", "up_axis"),
+)
 # These read their target's shape, or the clock, and not just a matrix.
-_READ_SHAPE = {"FOLLOW_PATH", "CLAMP_TO", "SHRINKWRAP", "GEOMETRY_ATTRIBUTE"}
+_READ_SHAPE = {"FOLLOW_PATH", "CLAMP_TO", "SHRINKWRAP", "GEOMETRY_ATTRIBUTE", "ARMATURE"}
 _READ_CLOCK = {"CAMERA_SOLVER", "OBJECT_SOLVER", "FOLLOW_TRACK", "TRANSFORM_CACHE"}
 _PLAIN_NAMES = {
     *dir(math),
@@ -73,38 +75,58 @@ class Movers:
         data, whole = node
         if animation_of(data):
             self._note_keys(node)
-            driving = [curve for curve in drivers(data) if _matters(curve, whole)]
-            if driving:
-                self._note_endless(node)
-            if any(map(_reads_scene, driving)):
-                self.needs_scene.append(data.name)
-            yield from ((present(target.id), True) for target in links.driver_targets(driving))
-        if not isinstance(data, bpy.types.Object):
-            if shape_keys := getattr(data, "shape_keys", None):
-                yield shape_keys, True
-            return
-        if data.parent:
-            yield data.parent, has_special_parent(data)
-        if self._any_constraint and (data.constraints or has_special_parent(data)):
-            self._sources.add(node)
-        is_body = self._scene.rigidbody_world and is_simulated_body(data)
-        if is_body and data in self._starting:
-            self._sources.add(node)
-        elif is_body or (whole and data.modifiers):
+            yield from self._visit_drivers(node)
+        if isinstance(data, Object):
+            self._note_simulation(data, whole)
+            yield from self._visit_parent(data, whole)
+            yield from self._visit_stacks(data, whole)
+            if whole and data.data:
+                yield data.data, True
+        elif shape_keys := getattr(data, "shape_keys", None):
+            yield shape_keys, True
+
+    def _visit_drivers(self, node: _Node) -> Iterator[_Node]:
+        data, whole = node
+        driving = [curve for curve in drivers(data) if _matters(curve, whole)]
+        if driving:
             self._note_endless(node)
-            if is_body or any(modifier.type in SIMULATIONS for modifier in data.modifiers):
-                self.needs_scene.append(data.name)
-        if whole and data.data:
-            yield data.data, True
-        bones = data.pose.bones if whole and data.pose else ()
-        constraints = [c for owner in (data, *bones) for c in owner.constraints]
-        modifiers = data.modifiers if whole else ()
-        for part in (*constraints, *modifiers):
+        if any(map(_reads_scene, driving)):
+            self.needs_scene.append(data.name)
+        for target in links.driver_targets(driving):
+            yield present(target.id), True
+
+    def _visit_parent(self, obj: Object, whole: bool) -> Iterator[_Node]:
+        if obj.parent:
+            reads_shape = has_special_parent(obj)
+            if reads_shape and self._any_constraint:
+                self._sources.add((obj, whole))
+            yield obj.parent, reads_shape
+
+    def _visit_stacks(self, obj: Object, whole: bool) -> Iterator[_Node]:
+        """Its constraints, and if all of it matters, its modifiers and its bones' constraints."""
+        if obj.constraints and self._any_constraint:
+            self._sources.add((obj, whole))
+        parts: list[Constraint | Modifier] = list(obj.constraints)
+        if whole:
+            parts += obj.modifiers
+            for bone in obj.pose.bones if obj.pose else ():
+                parts += bone.constraints
+        for part in parts:
             if part.type in _READ_CLOCK:
-                self._note_endless(node)
-            deep = whole or part.type in _READ_SHAPE or bool(getattr(part, "subtarget", ""))
-            deep |= part.type == "ARMATURE"
-            yield from ((target, deep) for target in links.targets(part))
+                self._note_endless((obj, whole))
+            reads_shape = whole or part.type in _READ_SHAPE or bool(getattr(part, "subtarget", ""))
+            for target in links.targets(part):
+                yield target, reads_shape
+
+    def _note_simulation(self, obj: Object, whole: bool) -> None:
+        is_body = self._scene.rigidbody_world and may_be_simulated(obj)
+        if is_body and obj in self._starting:
+            self._sources.add((obj, whole))
+        elif is_body or (whole and has_cache(obj)):
+            self._note_endless((obj, whole))
+            self.needs_scene.append(obj.name)
+        elif whole and obj.modifiers:  # Any of them may read the clock.
+            self._note_endless((obj, whole))
 
     def _note_keys(self, node: _Node) -> None:
         data, whole = node
@@ -138,13 +160,22 @@ def _node_of(item: Item) -> _Node:
 
 
 def _reads_scene(curve: FCurve) -> bool:
-    """An expression that names more than its variables and plain maths could read anything."""
+    """Whether a driver reads something that changes only while the user's own scene plays."""
     driver = present(curve.driver)
     if driver.type == "SCRIPTED" and not driver.is_simple_expression:
+        # An expression that names more than its variables and plain maths could read anything.
         names = set(re.findall(r"(?<![\w.])[A-Za-z_]\w*", driver.expression))
         if names.difference(_PLAIN_NAMES, driver.variables.keys()):
             return True
-    return any(variable.type == "CONTEXT_PROP" for variable in driver.variables) or any(
-        isinstance(target.id, Scene) and target.data_path.startswith("frame_")
-        for target in links.driver_targets([curve])
-    )
+    if any(variable.type == "CONTEXT_PROP" for variable in driver.variables):
+        return True
+    return any(map(_changes_with_scene, links.driver_targets([curve])))
+
+
+def _changes_with_scene(target: DriverTarget) -> bool:
+    """Whether a driver's target is a scene's frame, or a property that the scene animates."""
+    if not isinstance(target.id, Scene):
+        return False
+    # The same property may be spelled name or ["name"], and with an index after it.
+    animated = [curve.data_path.strip('["]') for curve in setting_curves(target.id)]
+    return target.data_path.lstrip('["').startswith(("frame_", *animated))

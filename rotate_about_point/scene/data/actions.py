@@ -42,11 +42,16 @@ def drivers(owner: ID) -> list[FCurve]:
     return [curve for curve in data.drivers if not curve.mute] if data else []
 
 
+def setting_curves(owner: ID) -> list[FCurve]:
+    """All that will set a property at the next frame change: keys and drivers."""
+    return [*playing_curves(owner), *drivers(owner)]
+
+
 def moves_channel(owner: ID, paths: tuple[str, ...]) -> bool:
     """Whether keys or drivers set any of these properties."""
     if not animation_of(owner):
         return False
-    return any(curve.data_path in paths for curve in (*playing_curves(owner), *drivers(owner)))
+    return any(curve.data_path in paths for curve in setting_curves(owner))
 
 
 def _clips(items: Iterable[NlaStrip], playing: bool) -> Iterator[NlaStrip]:

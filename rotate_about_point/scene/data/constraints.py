@@ -10,7 +10,8 @@ from bpy.types import (
     Object,
 )
 
-from .access import Item
+from .access import Item, owner_of
+from .actions import moves_channel
 
 # These multiply their owner's matrix from the left, as a parent does.
 _PARENT_LIKE = {"CHILD_OF", "ARMATURE", "FOLLOW_PATH", "OBJECT_SOLVER"}
@@ -25,7 +26,7 @@ _FIRM = {
 
 @dataclass(frozen=True)
 class Stack:
-    """The constraints that are switched on. Sorting them is only a first guess: all is verified."""
+    """The constraints that are ever on. Sorting them is only a first guess: all is verified."""
 
     parent_like: list[Constraint]
     others: list[Constraint]
@@ -35,7 +36,7 @@ class Stack:
         """Sort the constraints of an object or a pose bone."""
         stack = cls([], [])
         for constraint in owner.constraints:
-            if not constraint.mute:
+            if not constraint.mute or _is_switched(owner, constraint):
                 (stack.parent_like if _acts_as_parent(constraint) else stack.others).append(
                     constraint
                 )
@@ -74,6 +75,12 @@ class Stack:
         """The Child Of that acts first, whose inverse matrix can stand in for a parent inverse."""
         acting = [constraint for constraint in self.parent_like if constraint.influence == 1]
         return acting[0] if acting and isinstance(acting[0], ChildOfConstraint) else None
+
+
+def _is_switched(owner: Item, constraint: Constraint) -> bool:
+    """Whether keys or drivers turn it on and off."""
+    paths = constraint.path_from_id("enabled"), constraint.path_from_id("mute")
+    return moves_channel(owner_of(owner), paths)
 
 
 def _acts_as_parent(constraint: Constraint) -> bool:

@@ -2,7 +2,8 @@
 
 `frame_set` on the user's scene would reset unkeyed values, rewrite simulation caches and evaluate
 every bystander. A temporary scene evaluates only what its objects depend on, and writes nothing
-back, as long as its view layer is never updated.
+back, as long as its view layer is never updated. But it shares the caches of simulations, so an
+object whose geometry needs one is kept out of it, and is read through a constraint.
 """
 
 from __future__ import annotations
@@ -11,16 +12,18 @@ import math
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager
 from operator import attrgetter
+from typing import cast
 
 import bpy
 import numpy as np
-from bpy.types import Depsgraph, Object, Scene
+from bpy.types import CopyLocationConstraint, Depsgraph, Object, Scene
 from numpy.typing import ArrayLike
 
 from ...maths.arrays import Floats
-from .access import evaluated, owner_of, present
+from .access import Item, evaluated, owner_of, present
 from .actions import moves_channel
 from .evaluation import Evaluation
+from .simulations import reaching_caches
 from .table import Recording, Table, Track
 from .unkeyed import all_animated_values
 
@@ -35,13 +38,14 @@ class Playback:
         self.in_real_scene, self.played = in_real_scene, False
         self._evaluation = evaluation
         self._scene: Scene | None = None
-        self._waiting: list[Object] = []
-        self._included: set[Object] = set()
+        self._waiting: list[Item] = []
+        self._included: set[Item] = set()
+        self._linked: set[Object] = set()
         self._flickers = False
 
-    def include(self, objects: Sequence[Object]) -> None:
+    def include(self, items: Sequence[Item]) -> None:
         """Have these evaluated on each frame, with all that they depend on."""
-        fresh = [obj for obj in dict.fromkeys(objects) if obj not in self._included]
+        fresh = [item for item in dict.fromkeys(items) if item not in self._included]
         self._included.update(fresh)
         self._waiting += fresh
 
@@ -90,7 +94,8 @@ class Playback:
             yield go_to
 
     def _link_waiting(self) -> None:
-        objects, self._waiting = self._waiting, []
+        items, self._waiting = self._waiting, []
+        objects = list(dict.fromkeys(map(owner_of, items)))
         flickering = [obj for obj in objects if moves_channel(obj, ("hide_viewport",))]
         self._flickers |= bool(flickering)
         if self.in_real_scene:
@@ -99,10 +104,23 @@ class Playback:
                 self._evaluation.probe(obj)
             return
         scene = self._scene = self._scene or self._new_scene()
+        unshown = reaching_caches(objects)
+        for item in items if unshown else ():
+            if owner_of(item) in unshown:
+                self._read_without_showing(item, scene)
         for obj in objects:
-            scene.collection.objects.link(obj)
-        for obj in {*flickering, *filter(attrgetter("hide_viewport"), objects)}:
+            if obj not in unshown and obj not in self._linked:
+                self._linked.add(obj)
+                scene.collection.objects.link(obj)
+        for obj in {*flickering, *filter(attrgetter("hide_viewport"), objects)} - unshown:
             self._evaluation.probe(obj, scene)
+
+    def _read_without_showing(self, item: Item, scene: Scene) -> None:
+        """Of a constraint's target, Blender evaluates the transform and not the geometry."""
+        probe = self._evaluation.probe(None, scene)
+        reader = cast(CopyLocationConstraint, probe.constraints.new("COPY_LOCATION"))
+        reader.target = owner_of(item)
+        reader.subtarget = "" if isinstance(item, Object) else item.name
 
     def _new_scene(self) -> Scene:
         real, scene = self._evaluation.scene, bpy.data.scenes.new("~playback")

@@ -14,8 +14,8 @@ from ...maths.arrays import Bools, Floats, Ints
 from ...maths.channels import AXIS_ANGLE, QUATERNION
 from ...maths.goal import at_carriers
 from ...maths.pose import LOCATION, Pose, Spaces
-from ..data.access import owner_of, present
-from ..data.actions import drivers, playing_curves
+from ..data.access import Item, present
+from ..data.actions import setting_curves
 from ..data.constraints import Stack
 from ..data.evaluation import Evaluation
 from ..data.table import NOW, Recording, Table, Track
@@ -77,15 +77,15 @@ class Members(ABC):
         widths = {"location": 3}
         widths |= {name: at.stop - at.start for (name, at), _ in self._rotations(self.modes)}
         for owner in set(self.animated.values()):
-            for curve in (*playing_curves(owner), *drivers(owner)):
+            for curve in setting_curves(owner):
                 name = curve.data_path.rpartition(".")[2]
                 if name in _OTHER_CHANNELS and hasattr(self.items[0], name):
                     widths[name] = _OTHER_CHANNELS[name]
         return [(self.table, name, width) for name, width in widths.items()]
 
-    def evaluated_objects(self) -> list[Object]:
-        """The objects that a playback has to evaluate."""
-        return list(map(owner_of, self.items))
+    def evaluated_items(self) -> list[Item]:
+        """What a playback has to evaluate."""
+        return list(self.items)
 
     @abstractmethod
     def immovable(self) -> dict[int, Fault]:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from functools import partial
 from typing import cast
 
@@ -16,8 +16,8 @@ from ...maths.arrays import Floats
 from ...maths.matrices import invert, largest
 from ...maths.pose import Pose, Space, Spaces
 from .. import faults
-from ..data.access import editable, owner_of, present
-from ..data.actions import moves_channel
+from ..data.access import Item, editable, present
+from ..data.actions import moves_channel, setting_curves
 from ..data.constraints import Stack
 from ..data.evaluation import Evaluation
 from ..data.table import NOW, Recording, Table, Track
@@ -32,7 +32,7 @@ class ObjectMembers(Members):
     """Finds each object's space in the cheapest way that is sure:
 
     - under a plain parent, it is the parent's matrix times the parent inverse;
-    - under anything else (a bone, a vertex, Child Of), it is world · basis⁻¹;
+    - under anything else (a bone, a vertex, Child Of, a keyed inverse), it is world · basis⁻¹;
     - where that fails (zero scale, other constraints), a probe stands in the space.
     """
 
@@ -64,7 +64,8 @@ class ObjectMembers(Members):
         followed = parents | {row: carrier for row, carrier in carried.items() if carrier}
         self.carrier = find_carriers(objects, followed, _follows, outsiders)
 
-        hidden_spaces = sorted(carried.keys() | self._with_special_parents(parents))
+        shifting = {row for row in self.animated if row in parents and self._inverse_moves(row)}
+        hidden_spaces = sorted(carried.keys() | shifting | self._with_special_parents(parents))
         probed = [row for row in hidden_spaces if self._needs_probe(row)]
         measured = sorted(set(hidden_spaces).difference(probed))
         for row in hidden_spaces:
@@ -130,8 +131,8 @@ class ObjectMembers(Members):
         tracks = [(table, "matrix_world", 16) for table in (self._parents, self._probes)]
         return [track for track in (*tracks, (self._bases, "matrix_basis", 16)) if track[0].items]
 
-    def evaluated_objects(self) -> list[Object]:
-        return [*self._objects, *map(owner_of, self._probes.items)]
+    def evaluated_items(self) -> list[Item]:
+        return [*self._objects, *self._probes.items]
 
     def immovable(self) -> dict[int, Fault]:
         found: dict[int, Fault] = {}
@@ -142,7 +143,7 @@ class ObjectMembers(Members):
         return found
 
     def can_offset(self, row: int) -> bool:
-        return self._inverse_holder(row)[0] is not None
+        return self._inverse_holder(row)[0] is not None and not self._inverse_moves(row)
 
     def set_offset(self, row: int, offset: Floats | None) -> None:
         holder, name = self._inverse_holder(row)
@@ -158,6 +159,10 @@ class ObjectMembers(Members):
         if self._objects[row].parent:
             return self._objects[row], "matrix_parent_inverse"
         return self.stacks[row].child_of if row in self.stacks else None, "inverse_matrix"
+
+    def _inverse_moves(self, row: int) -> bool:
+        holder, name = self._inverse_holder(row)
+        return bool(holder and moves_channel(self._objects[row], (holder.path_from_id(name),)))
 
     def _with_special_parents(self, parents: dict[int, Object]) -> set[int]:
         if not parents:
@@ -182,9 +187,11 @@ class ObjectMembers(Members):
         if obj.parent:
             for name in ("parent_type", "parent_bone", "parent_vertices", "matrix_parent_inverse"):
                 setattr(probe, name, getattr(obj, name))
+            _mirror_settings(obj, obj, probe, ("matrix_parent_inverse",))
         if row in self.stacks:
             for constraint in self.stacks[row].parent_like:
-                _mirror_settings(obj, constraint, probe.constraints.copy(constraint))
+                settings = constraint.bl_rna.properties.keys()
+                _mirror_settings(obj, constraint, probe.constraints.copy(constraint), settings)
         return probe
 
 
@@ -203,11 +210,25 @@ def _follows(obj: Object) -> Object | None:
     return (Stack.of(obj).target if obj.constraints else None) or obj.parent
 
 
-def _mirror_settings(owner: Object, constraint: Constraint, copy: Constraint) -> None:
-    """Drive the copy of a constraint with those of the original's settings that are animated."""
-    for name in ("influence", "offset", "offset_factor"):
-        if hasattr(constraint, name) and moves_channel(owner, (constraint.path_from_id(name),)):
-            driver = present(cast(FCurve, copy.driver_add(name)).driver)
-            driver.type = "SUM"
-            target = driver.variables.new().targets[0]
-            target.id, target.data_path = owner, constraint.path_from_id(name)
+def _mirror_settings(
+    owner: Object, original: Object | Constraint, copy: Object | Constraint, names: Iterable[str]
+) -> None:
+    """Drive a copy with those of the original's named settings that are animated."""
+    animated = {(curve.data_path, curve.array_index) for curve in setting_curves(owner)}
+    if not animated:
+        return
+    prefix = "" if original == owner else f"{original.path_from_id()}."
+    by_path = {prefix + name: name for name in names}
+    for path, index in animated:
+        if path not in by_path:
+            continue
+        value = getattr(original, by_path[path])
+        if isinstance(value, Matrix):
+            element = f"[{index // 4}][{index % 4}]"
+        else:
+            element = f"[{index}]" if hasattr(value, "__len__") else ""
+        curve = cast(FCurve, copy.driver_add(by_path[path], index if element else -1))
+        driver = present(curve.driver)
+        driver.type = "SUM"
+        target = driver.variables.new().targets[0]
+        target.id, target.data_path = owner, path + element

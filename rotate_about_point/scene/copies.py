@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
+from contextlib import ExitStack
 from dataclasses import replace
 from typing import Any, TypeVar, cast
 
@@ -11,7 +12,7 @@ from bpy.types import ID, Object
 
 from . import notes
 from .data import links
-from .data.access import Item, animation_of, present
+from .data.access import animation_of, present
 from .homes import Homes
 from .over_time import turn_over_time
 from .report import Note, Report
@@ -23,40 +24,53 @@ _Data = TypeVar("_Data", bound=ID)
 def copy_and_turn(request: Request, count: int, *, linked: bool) -> Report:
     """Make `count` copies of the request's objects; copy k takes k times the turn."""
     originals = cast(list[Object], request.items)
-    homes, assembly = Homes(originals), set(originals)
-    wired = [obj for obj in originals if not assembly.isdisjoint(_pointed_at([obj]))]
-    factors: dict[Item, float] = {}
-    new_data: list[ID] = []
-    for obj in originals:
-        if not linked and obj.mode == "EDIT":
-            obj.update_from_editmode()
-    try:
-        for k in range(1, count + 1):
-            twins: dict[Any, Any] = {}
-            for obj in originals:
-                twins[obj] = twin = _local_copy(obj)
-                factors[twin] = k
-                if not linked and obj.data and obj.type != "EMPTY":
-                    if obj.data not in twins:
-                        twins[obj.data] = _local_copy(obj.data)
-                        new_data.append(twins[obj.data])
-                    twin.data = twins[obj.data]
-                homes.link(obj, twin)
-            for obj in wired if linked else originals:
-                _rewire(_owned(twins[obj], own_data=not linked), twins)
-        copies = cast(list[Object], list(factors))
-        found = [*homes.notes(), *_shared_pointers(originals, twins)]
-        homes.hide_like_originals(copies)
+    copier = _Copier(originals, linked=linked)
+    with ExitStack() as undo:
+        undo.callback(bpy.data.batch_remove, copier.made)
+        sets = [copier.copy_all() for _ in range(count)]
+        copies = [twins[obj] for twins in sets for obj in originals]
+        factors = {twins[obj]: k for k, twins in enumerate(sets, 1) for obj in originals}
+        found = [*copier.homes.notes(), *_shared_pointers(originals, sets[-1])]
+        copier.homes.hide_like_originals(copies)
         turns = request.turns if len(request.turns) == 1 else list(request.turns) * count
         request = replace(request, items=copies, turns=turns, factors=factors)
         report = turn_over_time(request, None, copies=True)
-    except BaseException:
-        bpy.data.batch_remove([*factors, *new_data])
-        raise
+        undo.pop_all()
     in_view = set(bpy.context.view_layer.objects if bpy.context.view_layer else ())
     for twin in in_view.intersection(copies):
         twin.select_set(True)
     return replace(report, created=copies, notes=[*found, *report.notes])
+
+
+class _Copier:
+    """Copies some objects together, any number of times."""
+
+    def __init__(self, originals: list[Object], *, linked: bool) -> None:
+        self._originals = originals
+        self._linked = linked
+        self.homes = Homes(originals)
+        self.made: list[ID] = []
+        assembly = set(originals)
+        self._wired = [obj for obj in originals if not assembly.isdisjoint(_pointed_at([obj]))]
+        for obj in originals:
+            if not linked and obj.mode == "EDIT":
+                obj.update_from_editmode()
+
+    def copy_all(self) -> dict[Any, Any]:
+        """One more copy of each object, and of its data unless that is shared, by original."""
+        twins: dict[Any, Any] = {}
+        for obj in self._originals:
+            twin = twins[obj] = _local_copy(obj)
+            self.made.append(twin)
+            if not self._linked and obj.data and obj.type != "EMPTY":
+                if obj.data not in twins:
+                    twins[obj.data] = _local_copy(obj.data)
+                    self.made.append(twins[obj.data])
+                twin.data = twins[obj.data]
+            self.homes.link(obj, twin)
+        for obj in self._wired if self._linked else self._originals:
+            _rewire(_owned(twins[obj], own_data=not self._linked), twins)
+        return twins
 
 
 def _local_copy(data: _Data) -> _Data:

@@ -30,7 +30,7 @@ def live_items(request: Request) -> Iterator[Show]:
             turning.solver(writer, replace(request, turns=[turn]).goal).run()
 
         yield show
-        turning.roll_back()
+        turning.undo.close()
 
 
 @contextmanager

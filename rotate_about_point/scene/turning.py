@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
-from contextlib import contextmanager, nullcontext
+from contextlib import ExitStack, contextmanager, nullcontext
 from itertools import filterfalse
 from typing import cast
 
@@ -35,9 +35,12 @@ class Turning:
     """The state of one call, from which it can be reported or taken back."""
 
     def __init__(self, request: Request, evaluation: Evaluation, timing: Timing | None) -> None:
-        self.evaluation, self.picture = evaluation, Picture(request, evaluation)
+        self.evaluation = evaluation
+        self.picture = Picture(request, evaluation)
         self.request = self.picture.request
-        self.edits, self.hinging = Edits(), Hinging(self.request, timing)
+        self.undo = ExitStack()  # Closing it takes back all that the call has done.
+        self.edits = Edits(evaluation)
+        self.hinging = Hinging(self.request, timing)
         self.writers: list[PoseWriter] = []
         self.notes: list[Note] = []
         self.view: Viewer = lambda: nullcontext(present(evaluation.view_layer.depsgraph))
@@ -70,22 +73,24 @@ class Turning:
             goal = cancelling(goal, rows, writer.first.worlds, request, self.picture.sources)
         if writer not in self.writers:
             self.writers.append(writer)
+            self.undo.callback(writer.restore_all)
         return Solver(writer, goal, hinged=request.hinge != "NEVER")
 
     def solve(
         self, solver: Solver, attempt: Callable[[Solver], dict[int, Fault]] = Solver.run
     ) -> dict[Item, Fault]:
         """Make an `attempt`, again and with hinges if the request allows them."""
+        self.undo.callback(self.edits.revert_all)
         if self.request.hinge == "NEVER":
             missed = attempt(solver)
         else:
-            missed = self.hinging.run(solver, lambda: attempt(solver))
+            missed = self.hinging.run(solver, lambda: attempt(solver), self.undo)
         return {solver.writer.members.items[row]: fault for row, fault in missed.items()}
 
     def report(self, missed: dict[Item, Fault]) -> Report:
         """Check the picture too. Raises TurnError if the request is strict and anything missed."""
         request, items = self.request, self.request.items
-        self.edits.settle(self.evaluation)
+        self.edits.settle()
         found = [note for writer in self.writers for note in writer.finish()]
         undrawn, seen = self.picture.judge(self.view, missed)
         for obj, fault in undrawn.items():
@@ -101,15 +106,6 @@ class Turning:
         found += [*self.hinging.notes(), *self.notes, *seen]
         return Report(turned, self.hinging.created(), problems, found)
 
-    def roll_back(self) -> None:
-        """Take back everything."""
-        self.evaluation.order.expire()
-        self.hinging.roll_back()
-        self.edits.revert_all()
-        self.edits.settle(self.evaluation)
-        for writer in reversed(self.writers):
-            writer.roll_back()
-
 
 @contextmanager
 def all_or_nothing(request: Request, timing: Timing | None = None) -> Iterator[Turning]:
@@ -120,11 +116,9 @@ def all_or_nothing(request: Request, timing: Timing | None = None) -> Iterator[T
     )
     with Evaluation(objects, request.progress) as evaluation, np.errstate(all="ignore"):
         turning = Turning(request, evaluation, timing)
-        try:
+        with turning.undo:
             yield turning
-        except BaseException:
-            turning.roll_back()
-            raise
+            turning.undo.pop_all()
 
 
 def turn_now(request: Request) -> Report:
@@ -141,7 +135,6 @@ def _solve_and_key(solver: Solver, edits: Edits) -> dict[int, Fault]:
     """Auto-key if the scene asks for it. What the next frame change would undo has missed too."""
     writer, members = solver.writer, solver.writer.members
     edits.revert_all()  # The keys of an earlier attempt.
-    edits.settle(members.evaluation)
     missed = solver.run()
     auto = members.evaluation.scene.tool_settings.use_keyframe_insert_auto
     if not (auto or writer.guards.keyed.any()):
@@ -151,7 +144,7 @@ def _solve_and_key(solver: Solver, edits: Edits) -> dict[int, Fault]:
     if auto:
         keyed, displaced = auto_key(members, changed, edits)
         exposed = (exposed & ~keyed) | displaced
-        edits.settle(members.evaluation)
+        edits.settle()
     found = {}
     if exposed.any() and writer.has_dependants():
         following = solver.missed(writer.try_without(exposed))

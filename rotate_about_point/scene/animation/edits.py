@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from contextlib import ExitStack
 from typing import TYPE_CHECKING
 
 import bpy
@@ -33,8 +33,9 @@ class Edits:
     A change to the action itself is the armature's, and lasts while any of its bones needs it.
     """
 
-    def __init__(self) -> None:
-        self._undo: dict[Item, list[Callable[[], object]]] = {}
+    def __init__(self, evaluation: Evaluation) -> None:
+        self._evaluation = evaluation
+        self._undo: dict[Item, ExitStack] = {}
         self._shared: dict[tuple[Action, ActionSlot | None], bool] = {}
         self._copies: dict[Object, dict[Action, Action]] = {}
         self._values: dict[Object, AnimatedValues] = {}
@@ -49,17 +50,17 @@ class Edits:
         undo = self._journal(owner)
         if not owner.animation_data:
             owner.animation_data_create()
-            undo.append(owner.animation_data_clear)
+            undo.callback(owner.animation_data_clear)
         data = present(owner.animation_data)
         if data.action:
             self.claim(owner, data)
         else:
             action = data.action = bpy.data.actions.new(f"{owner.name}Action")
             self._shared[action, None] = False
-            undo.append(lambda: self._discard(data, action, None, None))
+            undo.callback(self._discard, data, action, None, None)
         if slot := versions.add_slot(data, owner):
             self._shared[present(data.action), slot] = False
-            undo.append(lambda: present(data.action).slots.remove(slot))
+            undo.callback(present(data.action).slots.remove, slot)
         return data
 
     def claim(self, owner: Object, holder: Holder) -> None:
@@ -76,7 +77,7 @@ class Edits:
             if action not in copies:
                 copies[action] = present(action.copy())
             copy = copies[action]
-            self._journal(owner).append(lambda: self._discard(holder, copy, action, slot))
+            self._journal(owner).callback(self._discard, holder, copy, action, slot)
             versions.assign(holder, copy, slot)
 
     def remember(self, item: Item, holder: Holder, path: str, index: int) -> FCurve | None:
@@ -93,7 +94,7 @@ class Edits:
                 collection.remove(current)
             present(holder.action).update_tag()
 
-        self._journal(item).append(put_back)
+        self._journal(item).callback(put_back)
         return curve
 
     def replace(self, item: Item, holder: Holder, path: str, changes: dict[int, Keys]) -> None:
@@ -116,22 +117,22 @@ class Edits:
         """Take back every edit of one object or bone."""
         if item not in self._undo:
             return
-        undo, owner = self._journal(item), owner_of(item)
+        owner = owner_of(item)
+        self._journal(item).close()
         del self._undo[item]
         self._replaced.pop(item, None)
-        while undo:
-            undo.pop()()
         if item == owner:
             self._copies.pop(owner, None)
         elif not any(other != owner == owner_of(other) for other in self._undo):
             self.revert(owner)
 
     def revert_all(self) -> None:
-        """Take back everything."""
+        """Take back everything, and settle."""
         for item in sorted(self._undo, key=lambda item: isinstance(item, Object)):
             self.revert(item)
+        self.settle()
 
-    def settle(self, evaluation: Evaluation) -> None:
+    def settle(self) -> None:
         """Let replaced curves set their channels, and keep all else that was not yet keyed."""
         if not self._values:
             return
@@ -140,15 +141,17 @@ class Edits:
             replaced.setdefault(owner_of(item), set()).update(channels)
         for owner in replaced:
             owner.update_tag(refresh={"TIME"})
-        evaluation.update()
+        self._evaluation.update()
         values, self._values = self._values, {}
         if sum(kept.put_back(replaced.get(owner, ())) for owner, kept in values.items()):
-            evaluation.update()
+            self._evaluation.update()
 
-    def _journal(self, item: Item) -> list[Callable[[], object]]:
+    def _journal(self, item: Item) -> ExitStack:
         if (owner := owner_of(item)) not in self._values:
             self._values[owner] = AnimatedValues(owner)
-        return self._undo.setdefault(item, [])
+        if item not in self._undo:
+            self._undo[item] = ExitStack()
+        return self._undo[item]
 
     def _discard(
         self, holder: Holder, ours: Action, original: Action | None, slot: ActionSlot | None

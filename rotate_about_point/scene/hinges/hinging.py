@@ -40,8 +40,11 @@ class Hinging:
         self._retargeted: set[int] = set()
         self.taken_along: Collection[int] = ()
 
-    def run(self, solver: Solver, solve: Callable[[], dict[int, Fault]]) -> dict[int, Fault]:
-        """Return the faults that remain, as `solve` finds them."""
+    def run(
+        self, solver: Solver, solve: Callable[[], dict[int, Fault]], undo: ExitStack
+    ) -> dict[int, Fault]:
+        """Return the faults that remain, as `solve` finds them. `undo` takes the hinges away."""
+        undo.callback(self._detach_all)
         self._solver, always = solver, self._request.hinge == "ALWAYS"
         obstacles = solver.obstacles()
         barred = {row for row, fault in obstacles.items() if _bars_a_hinge(fault)}
@@ -67,8 +70,7 @@ class Hinging:
             for row in failed:
                 self._detach(row)
             solver.leave_to_hinges(self._undo)
-        for turn in self._hinges.keys() - set().union(*self._used.values()):
-            self._hinges.pop(turn).remove()
+        self._remove_unused()
         solver.writer.members.evaluation.update()
         return {
             row: obstacles[row] if row in barred & wanted else faults.despite_hinge(fault)
@@ -85,12 +87,14 @@ class Hinging:
         items = self._request.items
         return [Note(items[row].name, notes.RETARGETED) for row in sorted(self._retargeted)]
 
-    def roll_back(self) -> None:
-        """Take back everything."""
+    def _detach_all(self) -> None:
         for row in list(self._undo):
             self._detach(row)
-        while self._hinges:
-            self._hinges.popitem()[1].remove()
+        self._remove_unused()
+
+    def _remove_unused(self) -> None:
+        for turn in self._hinges.keys() - set().union(*self._used.values()):
+            self._hinges.pop(turn).undo.close()
 
     def _topmost(self, rows: set[int]) -> set[int]:
         """Those that none of the others carries: the rest may arrive with them."""

@@ -6,6 +6,7 @@ hinge's transform R in the base's space multiplies a matrix by base · R · base
 
 from __future__ import annotations
 
+from contextlib import ExitStack
 from functools import cached_property
 from typing import TYPE_CHECKING, cast
 
@@ -34,10 +35,14 @@ class Hinge:
     ) -> None:
         self._turn, self._timing, self._request = turn, timing, request
         self._evaluation = evaluation
-        self._edits, self.empties = Edits(), list[Object]()
+        self._edits = Edits(evaluation)
+        self.empties: list[Object] = []
+        self.undo = ExitStack()  # Closing it deletes the empties and their keys.
+        self.undo.callback(evaluation.remove, self.empties)
+        self.undo.callback(self._edits.revert_all)
 
     def build(self) -> None:
-        """Add the empties. `remove` takes away whatever was made."""
+        """Add the empties."""
         turn, timing = self._turn, self._timing
         self._hinge, self._base = self._empty("Hinge"), self._empty("Hinge Base")
         self._hinge.empty_display_type, self._hinge.empty_display_size = "SINGLE_ARROW", 1.0
@@ -83,12 +88,6 @@ class Hinge:
         """Delete a `space` again."""
         self.empties.remove(space)
         self._evaluation.remove([space])
-
-    def remove(self) -> None:
-        """Delete the empties and their keys."""
-        self._edits.revert_all()
-        self._evaluation.remove(self.empties)
-        self.empties = []
 
     def _follow(self, follow: Item, start: int) -> None:
         self._follower = follower = self._empty("Hinge Follower")

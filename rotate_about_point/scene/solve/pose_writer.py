@@ -112,8 +112,8 @@ class PoseWriter:
         """Call when all is written. Return what the artist should know."""
         return []
 
-    def roll_back(self) -> None:
-        """Take back everything."""
+    def restore_all(self) -> None:
+        """Take back what all rows were given, at once."""
         self.members.evaluation.order.expire()
         self.restore(np.arange(len(self.initial)))
         self.flush()

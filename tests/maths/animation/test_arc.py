@@ -33,7 +33,8 @@ def progress(arc):
 
 def rotation_curves(arc):
     """By row, curves that have been played and found on the arc."""
-    found = dict(arc.rotation_keys(arc.timing.key_times(arc.angle, 1)))
+    times = arc.timing.key_times(arc.angle, 1)
+    found = dict(arc.rotation_keys(times, np.ones(len(arc.modes), bool), times[[0, -1]]))
     for row, mode in enumerate(arc.modes):
         values = np.stack([played(keys, FRAMES) for keys in found[row]], axis=1)
         turn = Rotation.from_rotvec(np.outer(arc.angle * progress(arc), arc.axis[row]))

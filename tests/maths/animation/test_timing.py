@@ -22,8 +22,8 @@ def test_the_rate_is_the_slope_of_the_progress(easing):
 
 
 @pytest.mark.parametrize("easing", EASINGS)
-def test_the_handles_keep_the_easing_if_the_keys_are_made_bezier(easing):
-    keys, left, right = Timing(3, 13, easing).keys(1, 5).points
+def test_keys_in_step_have_handles_along_the_easing(easing):
+    keys, left, right = Timing(3, 13, easing).keys_in_step(np.array([3.0, 13.0]), 4).points
     handles = np.array([right[0] - keys[0], keys[1] - left[1]])
     expected = [[10 / 3, 10 / 3 * 4 * slope(frame, easing)] for frame in (3, 13)]
     assert handles == pytest.approx(np.array(expected), abs=1e-5)
@@ -34,7 +34,8 @@ def test_the_progress_and_its_keys_follow_the_easing_and_rest_outside_it(easing)
     frames, timing = np.linspace(0, 16, 33), Timing(3, 13, easing)
     expected = np.array([oracle.progress(frame, 3, 13, easing) for frame in frames])
     assert timing.progress(frames) == pytest.approx(expected)
-    assert played(timing.keys(1, 5), frames) == pytest.approx(1 + 4 * expected, abs=1e-6)
+    keys = timing.keys_in_step(np.array([3.0, 6.0, 13.0]), 4)
+    assert played(keys, frames) == pytest.approx(4 * expected, abs=1e-6)
 
 
 def test_a_slow_turn_needs_only_whole_frames():

@@ -5,10 +5,11 @@ from __future__ import annotations
 from collections.abc import Collection, Iterator
 
 import numpy as np
-from bpy.types import Depsgraph, Mesh, Object
+from bpy.types import Depsgraph, Object
 
 from ...maths.arrays import Floats
 from ...maths.matrices import invert, largest, transform
+from ..data import meshes
 from ..data.access import present
 
 _CONVERTED = ("CURVE", "SURFACE", "FONT", "META")
@@ -20,10 +21,10 @@ def own_points(evaluated: Object) -> Floats:
     """(points, 3) of an evaluated object's geometry, in its own space and without instances."""
     if evaluated.type in _CONVERTED:
         try:
-            return _positions(evaluated.to_mesh())
+            return meshes.positions(evaluated.to_mesh())
         finally:
             evaluated.to_mesh_clear()
-    return _positions(evaluated.data)
+    return meshes.positions(evaluated.data)
 
 
 def instances(
@@ -66,16 +67,3 @@ def same_shape(before: Floats, after: Floats, rounding: float) -> bool:
         return before.shape == after.shape
     gap = largest(np.sort(before, axis=0) - np.sort(after, axis=0), 2)
     return bool(gap <= _SAME_SHAPE * largest(before, 2) + rounding)
-
-
-def _positions(data: object) -> Floats:
-    attributes = getattr(data, "attributes", None)
-    if isinstance(data, Mesh):
-        points, name = data.vertices, "co"
-    elif attributes is not None and "position" in attributes:
-        points, name = attributes["position"].data, "vector"
-    else:
-        return np.zeros((0, 3))
-    values = np.empty((len(points), 3), np.float32)
-    points.foreach_get(name, values.ravel())
-    return values.astype(np.float64)

@@ -10,6 +10,7 @@ from bpy.types import Depsgraph, Mesh, Object
 
 from ...maths.arrays import Floats, Ints
 from ...maths.matrices import transform
+from ..data import meshes
 from ..data.access import present
 
 
@@ -31,17 +32,8 @@ def surfaces(graph: Depsgraph) -> Iterator[Surface]:
         points, triangles = nothing
         if isinstance(source.data, Mesh) and instance.show_self:
             if (address := source.data.as_pointer()) not in known:
-                known[address] = arrays_of(source.data)
+                known[address] = meshes.positions(source.data), meshes.triangles(source.data)
             points, triangles = known[address]
         world = np.array(instance.matrix_world, np.float64)
         owner = present((instance.parent or source).original)
         yield Surface(owner, world, transform(world, points), triangles)
-
-
-def arrays_of(mesh: Mesh) -> tuple[Floats, Ints]:
-    """The vertices and triangles."""
-    points = np.empty((len(mesh.vertices), 3), np.float32)
-    mesh.vertices.foreach_get("co", points.ravel())
-    triangles = np.empty((len(mesh.loop_triangles), 3), np.int32)
-    mesh.loop_triangles.foreach_get("vertices", triangles.ravel())
-    return points.astype(np.float64), triangles.astype(np.intp)

@@ -18,6 +18,7 @@ from ...maths.precision import TOLERANCE
 from ...maths.turn import Turn
 from ...options import Settings
 from ...scene import pivots
+from ...scene.data import meshes
 from ...scene.data.access import Item, editable, locks_of, owner_of, present
 from ...scene.data.links import nearest
 from ...scene.edit_mode import elements
@@ -142,11 +143,7 @@ def _object_lines(evaluated: Object) -> Floats:
 
 
 def _mesh_lines(mesh: Mesh) -> Floats:
-    points = np.empty((len(mesh.vertices), 3), np.float32)
-    edges = np.empty((len(mesh.edges), 2), np.int32)
-    mesh.vertices.foreach_get("co", points.ravel())
-    mesh.edges.foreach_get("vertices", edges.ravel())
-    return points[edges].astype(np.float64)
+    return meshes.positions(mesh)[meshes.edges(mesh)]
 
 
 def _coarse(lines: Floats) -> Floats:

@@ -14,6 +14,7 @@ from ...maths.arrays import Floats, Ints
 from ...maths.fitting import axis_through, rim_through
 from ...maths.matrices import cross, dot, transform
 from ...scene import pivots
+from ...scene.data import meshes
 from ...scene.data.access import owner_of, present
 from ...scene.data.versions import ray_cast
 from .view import View
@@ -160,8 +161,7 @@ def _face(mesh: Mesh, index: int, matrix: Matrix, point: Floats) -> _Face | None
 def _rim(face: _Face, view: View, mouse: Floats) -> Pick | None:
     mesh, known = face.mesh, dict[int, Floats]()
     if (key := (mesh.as_pointer(), len(mesh.edges))) not in _edges:
-        pairs = np.empty((len(mesh.edges), 2), np.int32)
-        mesh.edges.foreach_get("vertices", pairs.ravel())
+        pairs = meshes.edges(mesh)
         pairs = np.concatenate([pairs, pairs[:, ::-1]])
         _edges.clear()
         _edges[key] = np.ascontiguousarray(pairs[np.argsort(pairs[:, 0])].T, np.intp)

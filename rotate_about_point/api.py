@@ -90,7 +90,7 @@ def rotate(
     if not items:
         return Report()
     request = _request.Request(
-        items, turns, keep_orientation, ignore_locks, strict, progress, hinge
+        items, turns, keep_orientation, ignore_locks, strict, progress, hinge, assembly=assembly
     )
     if keep_children:
         request = request.with_children(_inputs.children_of(items), 0)
@@ -136,7 +136,9 @@ def copy(
     if not items:
         return Report()
     # Locks guard where the originals stand, and those do not move.
-    request = _request.Request(items, turns, keep_orientation, True, strict, progress)
+    request = _request.Request(
+        items, turns, keep_orientation, True, strict, progress, call="COPY", assembly=assembly
+    )
     return _copies.copy_and_turn(request, count, linked=linked)
 
 
@@ -191,7 +193,17 @@ def animate(
     if not items:
         return Report()
     request = _request.Request(
-        items, turns, keep_orientation, ignore_locks, strict, progress, hinge, follow, follow_axis
+        items,
+        turns,
+        keep_orientation,
+        ignore_locks,
+        strict,
+        progress,
+        hinge,
+        follow,
+        follow_axis,
+        call="ANIMATE",
+        assembly=assembly,
     )
     if keep_children:
         request = request.with_children(_inputs.children_of(items), 0)

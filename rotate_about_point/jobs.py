@@ -22,7 +22,7 @@ from .scene.data.evaluation import Progress
 from .scene.edit_mode import elements
 from .scene.live import Show, live_elements, live_items
 from .scene.picture.inputs import assembly_of, children_of, descendants_of
-from .scene.report import Note, Report
+from .scene.report import Report
 from .scene.request import Request
 
 _WHOLE_LAP = 1e-6  # An angle this close to a number of laps is that number, rounded to float32.
@@ -130,7 +130,7 @@ def run(
         return _animate(settings, selection, turn, arguments)
     report = api.copy(items, turn, **arguments)
     if items and closes(turns[0]):
-        report.notes.append(Note(items[0].name, notes.STACKED))
+        report.notes.append(notes.stacked(items[0].name))
     return report
 
 
@@ -148,7 +148,7 @@ def _animate(
         selection.objects, turn, follow=follow, follow_axis=follow_axis, **arguments
     )
     if pivot and moves_away:
-        report.notes.append(Note(pivot.name, notes.PIVOT_MOVES))
+        report.notes.append(notes.pivot_moves(pivot.name))
     return report
 
 

@@ -17,7 +17,7 @@ FLOORS = [
     {"maths": {"numpy"}},
     {"maths.animation": {"numpy"}},
     {"options": set()},
-    {"scene.report": {"bpy"}, "scene.data": SCENE},
+    {"scene.report": {"bpy"}, "scene.data": SCENE, "scene.remedies": set()},
     {"scene.faults": set(), "scene.request": SCENE},
     {"scene.notes": set()},
     {"scene.members": SCENE},

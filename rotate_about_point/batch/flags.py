@@ -117,6 +117,11 @@ def spelled(name: str) -> str:
     return "--" + _as_typed(name)
 
 
+def with_value(name: str, value: str | bool) -> str:
+    """What to type to switch an option on, or to pick one of its choices."""
+    return f"{spelled(name)} {_as_typed(value)}" if isinstance(value, str) else spelled(name)
+
+
 def _add_declared(group: argparse._ActionsContainer, option: Option, flag: Flag) -> None:
     default = ""
     details: dict[str, Any]

@@ -44,7 +44,7 @@ class Result:
     output: str | None = None
     status: Literal["ok", "partial", "skipped", "failed"] = "failed"
     turned: list[str] = field(default_factory=list)
-    problems: list[dict[str, str]] = field(default_factory=list)
+    problems: list[dict[str, Any]] = field(default_factory=list)
     matrix: list[list[float]] | None = None
     error: str | None = None
     notes: list[str] = field(default_factory=list)

@@ -11,11 +11,12 @@ from bpy.types import Object, Scene
 from .. import jobs
 from ..maths.turn import Turn
 from ..options import Settings
-from ..scene import faults, pivots
+from ..scene import faults, pivots, remedies
 from ..scene.data.access import label
 from ..scene.picture.inputs import Inputs
-from ..scene.report import Problem, Report, summary
+from ..scene.report import Note, Problem, Report, summary
 from .choosing import matches, named
+from .flags import with_value
 from .messages import Order, Result
 
 
@@ -53,23 +54,24 @@ def turn_objects(
             obj.select_set(False)
 
     twice = dict(_showing_libraries(order, report, libraries))
-    problems = [
-        replace(p, message=_with_flags(p.message)) for p in (*report.problems, *twice.values())
-    ]
+    problems = [replace(p, message=_with_flags(p)) for p in (*report.problems, *twice.values())]
     result.status = "partial" if problems else "ok"
     result.turned = [label(obj) for obj in report.turned if obj not in twice]
     result.problems = list(map(asdict, problems))
     if problems and not order.allow_partial:
         result.fail(f"Not written without --allow-partial. {summary(problems)}")
     else:
-        result.notes += [f"{note.name}: {_with_flags(note.message)}" for note in report.notes]
+        result.notes += [f"{note.name}: {_with_flags(note)}" for note in report.notes]
     return turns[0], report
 
 
-def _with_flags(message: str) -> str:
-    for remedy in faults.REMEDIES:
-        message = message.replace(remedy.words, f"use {remedy.flag}")
-    return message.replace("Go to the simulation's first frame", "Give its first frame as --frame")
+def _with_flags(finding: Problem | Note) -> str:
+    """The message, ending with the command's flags instead of the panel's words."""
+    if not finding.remedy:
+        return finding.message
+    text = finding.message.removesuffix(remedies.ending(finding.remedy))
+    flags = [with_value(name, value) for name, value in finding.remedy.items()]
+    return f"{text}use {' '.join(flags)}."
 
 
 def _showing_libraries(
@@ -89,5 +91,5 @@ def _showing_libraries(
             sources += [inner for inner in Inputs.of(source).sources if inner not in sources]
             chosen = order.collections or not order.patterns or matches(source, order.patterns)
             if source.library in turned and chosen and not matches(source, order.excluded):
-                yield obj, Problem(label(obj), *faults.library_turned(source.library.name))
+                yield obj, faults.library_turned(source.library.name).problem(label(obj))
                 break

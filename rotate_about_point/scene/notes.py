@@ -1,14 +1,13 @@
 """What is worth knowing about a turn that worked."""
 
-from .faults import ASSEMBLY, FOLLOW, SPREAD, quoted
+from .faults import quoted
+from .remedies import ASSEMBLY, FOLLOW, SPREAD, Remedy, ending
+from .report import Note
 
 UNSHARED = "It shared its action, so it now has a copy of its own."
 KEYED_ANEW = "Its curves could not keep their shape, so it is keyed anew to fit every frame."
 ADDED = "It was already keyed to move in these frames, and the turn is added to that motion."
 TAKEN_ALONG = "It stood still, so it now travels with the pivot."
-PIVOT_MOVES = (
-    f"It moves, but the turn stays about where it is at the start. To go with it, {FOLLOW}."
-)
 PLAYED = (
     "It needs the scene itself to play, so simulation caches that are not baked may have changed."
 )
@@ -18,15 +17,24 @@ GRAVITY = "Its simulation will come out differently, because gravity does not tu
 PARTICLES = "Its particles can come out differently, because gravity and the world's axes stay."
 REPLAY = "It shows the old simulation until you play that again from its first frame."
 RETARGETED = "Its constraints now see their targets as before the turn, through a custom space."
-STACKED = f"A whole lap puts every copy on the original. To make a ring, {SPREAD}."
 NOT_INSTANCED = "Its copies are kept out of its collection, since every instance would show them."
 
 
-def helpers_stayed(names: list[str]) -> str:
-    """For a mirror plane, lattice, rig or cutter."""
-    return (
-        f"Its shape changes, because {quoted(names)} did not turn with it. To take all, {ASSEMBLY}."
-    )
+def pivot_moves(name: str) -> Note:
+    """For a pivot that is not followed."""
+    text = "It moves, but the turn stays about where it is at the start. To go with it"
+    return _advising(name, text, FOLLOW)
+
+
+def stacked(name: str) -> Note:
+    """For copies that are a whole lap apart."""
+    return _advising(name, "A whole lap puts every copy on the original. To make a ring", SPREAD)
+
+
+def helpers_stayed(name: str, helpers: list[str], *, assembly: bool) -> Note:
+    """For a mirror plane, lattice, rig or cutter, in a call with or without `assembly`."""
+    text = f"Its shape changes, because {quoted(helpers)} did not turn with it."
+    return Note(name, text) if assembly else _advising(name, f"{text} To take all", ASSEMBLY)
 
 
 def surroundings_stayed(names: list[str]) -> str:
@@ -49,3 +57,7 @@ def handlers_skipped(names: list[str]) -> str:
 def still_points_at(names: list[str]) -> str:
     """For a pointer that could not be given to a copy."""
     return f"Its copies still use the original {quoted(names)}, through data that they share."
+
+
+def _advising(name: str, text: str, remedy: Remedy) -> Note:
+    return Note(name, f"{text}, {ending(remedy)}", dict(remedy))

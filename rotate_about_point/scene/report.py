@@ -1,7 +1,7 @@
 """What a turn did, and what it could not do."""
 
 from dataclasses import dataclass, field
-from typing import Literal
+from typing import Any, Literal
 
 from bpy.types import Object, PoseBone
 
@@ -10,19 +10,24 @@ Reason = Literal["LOCKED", "LINKED", "DRIVEN", "DEGENERATE", "CONSTRAINED", "ANI
 
 @dataclass(frozen=True)
 class Problem:
-    """Something that did not end where it should, and what to do about it."""
+    """Something that did not end where it should, and what to do about it.
+
+    `remedy` has the options with which the same call would turn it, or is empty.
+    """
 
     name: str
     reason: Reason
     message: str
+    remedy: dict[str, Any] = field(default_factory=dict, compare=False)
 
 
 @dataclass(frozen=True)
 class Note:
-    """Something worth knowing about a turn that worked."""
+    """Something worth knowing about a turn that worked, and the options that would avoid it."""
 
     name: str
     message: str
+    remedy: dict[str, Any] = field(default_factory=dict, compare=False)
 
 
 @dataclass(frozen=True)

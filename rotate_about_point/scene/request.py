@@ -11,6 +11,7 @@ import numpy as np
 
 from ..maths.goal import Goal
 from ..maths.turn import Turn
+from ..options import Call
 from .data.access import Item
 from .data.evaluation import Progress
 
@@ -33,6 +34,8 @@ class Request:
     follow_axis: bool = True
     # For those that do not take their turn exactly once.
     factors: Mapping[Item, float] = field(default_factory=dict)
+    call: Call = "ROTATE"
+    assembly: bool = False  # Whether the items are a whole assembly already.
     unasked: int = 0  # So many items at the end only take part for the sake of the others.
 
     @cached_property

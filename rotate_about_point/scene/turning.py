@@ -13,6 +13,7 @@ from bpy.types import Object, PoseBone
 from ..maths.animation.timing import Timing
 from ..maths.goal import Goal
 from . import faults, notes
+from .advice import advised
 from .animation.autokey import auto_key
 from .animation.edits import Edits
 from .data.access import Item, label, owner_of, present
@@ -25,7 +26,7 @@ from .members.bones import BoneMembers
 from .members.objects import ObjectMembers
 from .picture.check import Picture, Viewer
 from .picture.instancers import cancelling
-from .report import Note, Problem, Report, TurnError
+from .report import Note, Report, TurnError
 from .request import Request
 from .solve.pose_writer import PoseWriter
 from .solve.solver import Solver
@@ -85,6 +86,7 @@ class Turning:
             missed = attempt(solver)
         else:
             missed = self.hinging.run(solver, lambda: attempt(solver), self.undo)
+        missed = advised(missed, solver, self.request)
         return {solver.writer.members.items[row]: fault for row, fault in missed.items()}
 
     def report(self, missed: dict[Item, Fault]) -> Report:
@@ -97,7 +99,7 @@ class Turning:
             if obj not in missed or missed[obj].reason == "DEGENERATE":
                 missed[obj] = fault
         failed = [item for item in items if item in missed] if missed else []
-        problems = [Problem(label(item), *missed[item]) for item in failed]
+        problems = [missed[item].problem(label(item)) for item in failed]
         if problems and request.strict:
             raise TurnError(Report(problems=problems))
         asked = items[: len(items) - request.unasked] if request.unasked else items

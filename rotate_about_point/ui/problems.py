@@ -10,11 +10,11 @@ from bpy.app.handlers import persistent
 from bpy.props import CollectionProperty, StringProperty
 from bpy.types import Context, Operator, UILayout
 
+from ..scene import remedies
 from ..scene.data.access import Item, label, locks_of, owner_of, present
 from ..scene.data.actions import drivers
 from ..scene.data.versions import select_bone
-from ..scene.faults import REMEDIES
-from ..scene.report import Report, first_few, summary
+from ..scene.report import Note, Problem, Report, first_few, summary
 from . import layouts
 from .properties import panel_of
 from .selection import Outcome, allows
@@ -88,16 +88,24 @@ class ROTATE_ABOUT_POINT_OT_remedy(bpy.types.Operator):
     bl_label = "Use Option"
     bl_options = {"INTERNAL"}
 
-    option: StringProperty(description="Name the option to switch on")
+    option: StringProperty(description="Name the options to set, as in: ignore_locks keys=TURN")
 
     def execute(self, context: Context) -> Outcome:
-        for remedy in REMEDIES:
-            if remedy.setting == self.option:
-                last: Any = context.active_operator
-                if _last.adjustable and last and last.bl_idname.endswith("_about_point"):
-                    setattr(last.properties, remedy.setting, remedy.value)
-                    bpy.ops.ed.undo_redo()
-                setattr(panel_of(context), remedy.setting, remedy.value)
+        try:
+            remedy = remedies.parsed(self.option)
+        except ValueError as error:
+            self.report({"ERROR"}, str(error))
+            return {"CANCELLED"}
+        last: Any = context.active_operator
+        is_ours = _last.adjustable and last and last.bl_idname.endswith("_about_point")
+        takes_it = is_ours and all(hasattr(last.properties, name) for name in remedy)
+        redo: Any = bpy.ops.ed.undo_redo
+        if takes_it and redo.poll():
+            for name, value in remedy.items():
+                setattr(last.properties, name, value)
+            redo()
+        for name, value in remedy.items():
+            setattr(panel_of(context), name, value)
         return {"FINISHED"}
 
 
@@ -167,12 +175,16 @@ def draw(layout: UILayout, context: Context) -> None:
 
 def _draw_advice(layout: UILayout, context: Context, message: str) -> None:
     layouts.draw_text(layout, context, message)
-    for remedy in REMEDIES:
-        if remedy.words in message:
-            layout.separator(factor=0.5)
-            text = remedy.words[0].upper() + remedy.words[1:]
-            button = layout.operator(ROTATE_ABOUT_POINT_OT_remedy.bl_idname, text=text)
-            present(button).option = remedy.setting
+    report = last_report()
+    findings: list[Problem | Note] = [*report.problems, *report.notes]
+    offered = (finding.remedy for finding in findings if finding.message == message)
+    if remedy := next(offered, None):
+        layout.separator(factor=0.5)
+        words = remedies.in_words(remedy)
+        button = layout.operator(
+            ROTATE_ABOUT_POINT_OT_remedy.bl_idname, text=words[0].upper() + words[1:]
+        )
+        present(button).option = remedies.as_text(remedy)
 
 
 def _notes_by_message(report: Report) -> dict[str, list[str]]:

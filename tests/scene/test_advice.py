@@ -6,7 +6,6 @@ import bpy
 import pytest
 
 from rotate_about_point import api
-from rotate_about_point.scene import faults
 from scenes import (
     TILTED,
     add,
@@ -16,6 +15,7 @@ from scenes import (
     drive,
     key,
     make_cyclic,
+    modify,
     rig,
     rigid,
     select,
@@ -127,7 +127,57 @@ def falling_while_keyed():
     return [obj], {"start": 3, "end": 9}, {"Tick Animated": setting(obj.rigid_body, kinematic=True)}
 
 
+def locked_and_aiming():
+    constrain(obj := tilted(lock_location=(True,) * 3), "TRACK_TO", add("Subject"))
+    return [obj], {}, {}
+
+
+def locked_and_keyed():
+    return [wander(add(lock_location=(True,) * 3))], {}, {}
+
+
+def aiming_under_a_parent_and_locked():
+    obj = tilted(parent=add("Crane"), lock_location=(True,) * 3)
+    constrain(obj, "TRACK_TO", add("Subject"))
+    return [obj, obj.parent], {}, {}
+
+
+def keyed_under_noise():
+    curves(obj := wander(add()))["location", 0].modifiers.new("NOISE")
+    return [obj], {}, {}
+
+
+def falling_and_locked():
+    (obj,), *_ = falling()
+    obj.lock_location = (True,) * 3
+    return [obj], {}, {}
+
+
+def sheared_bone():
+    root, middle, _ = rig().pose.bones
+    root.scale = 1, 3, 1
+    return [middle], {}, {"Even out that scale": setting(root, scale=(1, 1, 1))}
+
+
+UNLOCK, KEYS, HINGE = {"ignore_locks": True}, {"keys": "TURN"}, {"hinge": "NEEDED"}
+REMEDIES = {
+    **dict.fromkeys((collapsed, broken, connected, resting, falling_while_keyed), {}),  # noqa: RUF024
+    **dict.fromkeys((keyed, keyed_bone, falling), KEYS),
+    **dict.fromkeys((locked_and_keyed, falling_and_locked), UNLOCK | KEYS),
+    **dict.fromkeys((locked_and_aiming, aiming_under_a_parent_and_locked), UNLOCK | HINGE),
+    locked: UNLOCK,
+}
+ENDINGS = {
+    "": ".",
+    "ignore_locks": ", or use Ignore Locks.",
+    "keys": ", or set Keys to Turn.",
+    "hinge": ", or set Hinge to Needed.",
+    "ignore_locks keys": ", or use Ignore Locks and set Keys to Turn.",
+    "ignore_locks hinge": ", or use Ignore Locks and set Hinge to Needed.",
+}
 SCENES = [
+    *(locked_and_aiming, locked_and_keyed, aiming_under_a_parent_and_locked, keyed_under_noise),
+    *(falling_and_locked, sheared_bone),
     *(locked, driven, reacting, aiming, limited, keyed, keyed_bone, noisy, cycling, shearing),
     *(collapsed, broken, connected, resting, falling, falling_while_keyed),
 ]
@@ -142,13 +192,51 @@ def test_following_the_advice_solves_the_problem(build):
     items, options, by_hand = build()
     with pytest.raises(api.TurnError) as caught:
         attempt()
-    message = caught.value.report.problems[0].message
-    advised = [remedy for remedy in faults.REMEDIES if remedy.words in message]
-    assert advised or by_hand
-    for advice in (*advised, *by_hand):
+    problem = caught.value.report.problems[0]
+    assert problem.remedy == REMEDIES.get(build, {"hinge": "NEEDED"})
+    assert problem.message.endswith(ENDINGS[" ".join(problem.remedy)])
+    if problem.remedy:
+        assert attempt(**problem.remedy).turned
+    for advice in by_hand:
         bpy.ops.wm.read_homefile(use_empty=True)
         items, options, by_hand = build()
-        if advice in by_hand:
-            assert advice in message
-            by_hand[advice]()
-        assert attempt(**({} if advice in by_hand else {advice.setting: advice.value})).turned
+        assert advice in problem.message
+        by_hand[advice]()
+        assert attempt().turned
+
+
+def test_copies_advise_no_hinge_since_they_take_none():
+    constrain(camera := tilted(), "TRACK_TO", add("Subject"))
+    (problem,) = api.copy([camera], TILTED, 1).problems
+    assert (problem.reason, problem.remedy) == ("CONSTRAINED", {})
+    assert problem.message.endswith("disable the constraint.")
+
+
+def test_a_hinge_is_not_advised_for_a_bone_that_ik_places():
+    _, middle, tip = rig().pose.bones
+    constrain(tip, "IK", add("Target"))
+    (problem,) = api.rotate([middle], TILTED, strict=False).problems
+    assert (problem.reason, problem.remedy) == ("CONSTRAINED", {})
+    (problem,) = api.rotate([middle], TILTED, hinge="NEEDED").problems
+    assert ("A hinge did not help" in problem.message, problem.remedy) == (True, {})
+
+
+def test_a_name_that_sounds_like_advice_changes_nothing():
+    parent = rigid(add("set Hinge to Needed", data=cube()))
+    report = api.animate([parent, tilted(parent=parent)], TILTED, 1, 5, hinge="NEEDED")
+    assert ([problem.remedy for problem in report.problems], report.created) == ([{}, {}], [])
+
+
+def test_problems_can_be_kept_in_a_set():
+    obj = tilted(lock_location=(True,) * 3)
+    (first,), (second,) = (api.rotate([obj], TILTED).problems for _ in range(2))
+    assert len({first, second, api.Problem(first.name, first.reason, first.message)}) == 1
+
+
+@pytest.mark.parametrize("assembly", [False, True])
+def test_a_helper_that_stays_advises_assembly_unless_that_is_on(assembly):
+    plane = add("Plane", lock_location=(True,) * 3)
+    obj = modify(tilted(data=cube()), "MIRROR", mirror_object=plane)
+    (note,) = api.rotate([obj], TILTED, assembly=assembly).notes
+    assert note.remedy == ({} if assembly else {"assembly": True})
+    assert note.message.endswith("To take all, use Assembly.") != assembly

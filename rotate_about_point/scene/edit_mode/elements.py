@@ -24,7 +24,7 @@ from ..data.access import armature_of
 from ..data.evaluation import Evaluation
 from ..data.table import Table
 from ..faults import Fault
-from ..report import Note, Problem, Report, TurnError
+from ..report import Note, Report, TurnError
 from . import splines
 
 EDIT_MODES = ("EDIT_MESH", "EDIT_CURVE", "EDIT_SURFACE", "EDIT_LATTICE", "EDIT_ARMATURE")
@@ -64,14 +64,14 @@ def turn_elements(
             message = f'It shares its data with "{work[obj.data][0].name}", which was turned once.'
             report.notes.append(Note(obj.name, message))
         elif fault := _fault(obj, local_turn, flat, ignore_locks):
-            report.problems.append(Problem(obj.name, *fault))
+            report.problems.append(fault.problem(obj.name))
         else:
             work[obj.data] = obj, local_turn
             report.turned.append(obj)
             if isinstance(obj.data, Armature) and not ignore_locks:
                 held = [bone for bone, _ in _bone_ends(obj) if _is_held(bone)]
                 report.problems.extend(
-                    Problem(bone.name, *faults.LOCKED_BONE) for bone in dict.fromkeys(held)
+                    faults.LOCKED_BONE.problem(bone.name) for bone in dict.fromkeys(held)
                 )
     if strict and report.problems:
         raise TurnError(Report(problems=report.problems))

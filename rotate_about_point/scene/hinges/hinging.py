@@ -21,6 +21,7 @@ from ..data import links
 from ..data.access import Item, owner_of
 from ..data.actions import drivers
 from ..faults import Fault
+from ..remedies import HINGE
 from ..report import Note
 from ..request import Request
 from ..solve.solver import Solver
@@ -47,7 +48,8 @@ class Hinging:
         undo.callback(self._detach_all)
         self._solver, always = solver, self._request.hinge == "ALWAYS"
         obstacles = solver.obstacles()
-        barred = {row for row, fault in obstacles.items() if _bars_a_hinge(fault)}
+        # Locks, linked data and simulations are the user's to lift.
+        barred = {row for row, fault in obstacles.items() if fault.remedy != HINGE}
         tried: set[int] = set()
         wanted = set(range(len(self._request.items))) if always else set()
         while True:
@@ -62,7 +64,7 @@ class Hinging:
                     wanted = set(solver.missed(solver.writer.snapshot().worlds).tolist())
                     continue
             missed = solve()
-            wanted = {row for row, fault in missed.items() if str(faults.HINGE) in fault.message}
+            wanted = {row for row, fault in missed.items() if fault.remedy == HINGE}
             if wanted - barred - tried:
                 continue
             if not (failed := self._topmost(missed.keys() & self._undo.keys())):
@@ -163,11 +165,6 @@ class Hinging:
             self._hinges[turn].build()
         self._used[row].add(turn)
         return self._hinges[turn]
-
-
-def _bars_a_hinge(fault: Fault) -> bool:
-    """Locks, linked data and simulations are the user's to lift. Shear is no trouble to a hinge."""
-    return str(faults.HINGE) not in fault.message and fault != faults.SHEARED
 
 
 def _target_of(constraint: Constraint, request: Request) -> Item | None:

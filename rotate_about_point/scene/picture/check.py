@@ -90,7 +90,7 @@ class Picture:
                 for helper in self._left_behind(obj, missed)
                 if obj not in same or animation_of(helper)
             ]:
-                found.append(Note(obj.name, notes.helpers_stayed(stayed)))
+                found.append(notes.helpers_stayed(obj.name, stayed, assembly=self.request.assembly))
             elif obj in self._before and obj not in same:
                 found.append(Note(obj.name, notes.WORLD_AXES))
         missed = {*missed, *problems}

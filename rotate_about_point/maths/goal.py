@@ -52,6 +52,10 @@ class Goal:
         first = None if self.first is None else take(self.first, rows)
         return Goal(pivots, axes, angles, slides, factors, self.keep_orientation, first)
 
+    def largest_angle(self) -> float:
+        """Of all the whole turns, in radians."""
+        return float(np.abs(self.whole_angles).max())
+
     def following(self, motion: Floats, along: Floats | None) -> Goal:
         """The goal if the turn travels by `motion` (frames, 1, 4, 4), and the rows by `along`."""
         pivots, axes = transform(motion, self.pivots), matvec(motion[..., :3, :3], self.axes)

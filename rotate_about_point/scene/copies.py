@@ -34,7 +34,7 @@ def copy_and_turn(request: Request, count: int, *, linked: bool) -> Report:
         copier.homes.hide_like_originals(copies)
         turns = request.turns if len(request.turns) == 1 else list(request.turns) * count
         request = replace(request, items=copies, turns=turns, factors=factors)
-        report = turn_over_time(request, None, copies=True)
+        report = turn_over_time(request, None)
         undo.pop_all()
     in_view = set(bpy.context.view_layer.objects if bpy.context.view_layer else ())
     for twin in in_view.intersection(copies):

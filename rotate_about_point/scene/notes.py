@@ -42,6 +42,11 @@ def surroundings_stayed(names: list[str]) -> str:
     return f"Its simulation can come out differently, because {quoted(names)} did not turn with it."
 
 
+def shares_data(name: str) -> str:
+    """For the second user of a mesh in Edit Mode."""
+    return f'It shares its data with "{name}", which was turned once.'
+
+
 def in_other_scenes(names: list[str]) -> str:
     """For an object that scenes share."""
     return f"It is also in the scene {quoted(names)}, and has turned there too."

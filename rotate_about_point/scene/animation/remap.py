@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from dataclasses import replace
+from functools import cached_property
 
 import numpy as np
 from bpy.types import NlaStrip
@@ -100,43 +101,52 @@ class _Group:
 
     def _mixed(self, weights: Floats, offsets: Floats) -> dict[int, Keys]:
         """Keys for new = weights · old + offsets."""
-        weights = np.where(
-            np.abs(weights - np.round(weights)) < FLOAT32_ROUNDING, np.round(weights), weights
-        )
-        constants = np.array(
-            [k.values[0] if k else rest for k, rest in zip(self.keys, self._initial, strict=True)]
-        )
-        varying = {i: keys for i, keys in enumerate(self.keys) if keys and not keys.is_flat()}
-        result, unlike = {}, []
-        for i, row in enumerate(weights):
-            own = self.keys[i]
-            sources = sorted((j for j in varying if row[j]), key=lambda j: j != i)
-            offset = offsets[i] + sum(
-                row[j] * constants[j] for j in range(len(row)) if j not in varying
-            )
-            shifted = row[i] == 1 and np.count_nonzero(row) == 1
-            if shifted and abs(offsets[i]) <= FLOAT32_ROUNDING * np.abs(constants).max():
-                continue
-            if not (shifted and own) and any(
-                k and k.modified for k in (own, *map(varying.get, sources))
-            ):
-                raise Inexact
-            if not sources:
-                # Even a constant needs a curve, as another action may give this channel one.
-                template = own or next(keys for keys in self.keys if keys)
-                result[i] = replace(weighted_sum([template], [0.0], offset), modified=False)
-            elif all(varying[sources[0]].timed_like(varying[j]) for j in sources[1:]):
-                result[i] = weighted_sum(
-                    [varying[j] for j in sources], row[sources].tolist(), offset
-                )
-            else:
-                unlike.append(i)
+        whole = np.round(weights)
+        weights = np.where(np.abs(weights - whole) < FLOAT32_ROUNDING, whole, weights)
+        changing = [i for i in range(len(weights)) if not self._stays(i, weights[i], offsets[i])]
+        sums = {i: self._summed(i, weights[i], offsets[i]) for i in changing}
+        result = {i: keys for i, keys in sums.items() if keys}
+        unlike = [i for i in changing if i not in result]
         if unlike:
-            sources = [j for j in varying if weights[unlike, j].any()]
+            sources = [j for j in self._moving if weights[unlike, j].any()]
             times = self._sample_times(sources)
             values = self._sampled(times) @ weights.T + offsets
             result |= self._resampled(sources, times, {i: values[:, i] for i in unlike})
         return result
+
+    def _stays(self, index: int, weights: Floats, offset: float) -> bool:
+        rounding = FLOAT32_ROUNDING * np.abs(self._first_values).max()
+        return _only_shifts(index, weights) and bool(abs(offset) <= rounding)
+
+    def _summed(self, index: int, weights: Floats, offset: float) -> Keys | None:
+        """One channel as a sum of the old curves, key by key. None if those are not timed alike."""
+        own = self.keys[index]
+        # The first source lends its details, so a channel's own curve goes first.
+        sources = sorted((j for j in self._moving if weights[j]), key=lambda j: j != index)
+        mixed = [self._moving[j] for j in sources]
+        # A modifier stays right only on its own curve, and only if that is merely shifted.
+        has_modifier = any(keys and keys.modified for keys in (own, *mixed))
+        if has_modifier and not (own and _only_shifts(index, weights)):
+            raise Inexact
+        constant = [j for j in range(len(weights)) if j not in self._moving]
+        offset += float(weights[constant] @ self._first_values[constant])
+        if not sources:
+            # Even a constant needs a curve, as another action may give this channel one.
+            template = own or next(keys for keys in self.keys if keys)
+            return replace(weighted_sum([template], [0.0], offset), modified=False)
+        if all(mixed[0].timed_like(other) for other in mixed[1:]):
+            return weighted_sum(mixed, weights[sources].tolist(), offset)
+        return None
+
+    @cached_property
+    def _moving(self) -> dict[int, Keys]:
+        """The curves that are not flat, by index."""
+        return {i: keys for i, keys in enumerate(self.keys) if keys and not keys.is_flat()}
+
+    @cached_property
+    def _first_values(self) -> Floats:
+        pairs = zip(self.keys, self._initial, strict=True)
+        return np.array([keys.values[0] if keys else rest for keys, rest in pairs])
 
     def _varying(self, indices: list[int]) -> list[Keys]:
         present = [keys for index in indices if (keys := self.keys[index])]
@@ -200,6 +210,11 @@ class _Group:
             index: replace(fit.keys(channel), cycles=cycles, linear_ends=linear_ends)
             for channel, index in enumerate(values)
         }
+
+
+def _only_shifts(index: int, weights: Floats) -> bool:
+    """Whether a new channel is the old one plus a constant."""
+    return bool(weights[index] == 1 and np.count_nonzero(weights) == 1)
 
 
 def _shown(strip: NlaStrip) -> Floats:

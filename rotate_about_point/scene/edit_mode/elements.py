@@ -19,7 +19,7 @@ from ...maths.limits import FLOAT32_MAX
 from ...maths.matrices import invert, transform
 from ...maths.precision import TOLERANCE
 from ...maths.turn import Turn
-from .. import faults
+from .. import faults, notes
 from ..data.access import armature_of
 from ..data.evaluation import Evaluation
 from ..data.table import Table
@@ -52,34 +52,14 @@ def turn_elements(
                 "objects: expected meshes, curves, lattices or armatures in Edit Mode, "
                 f'got "{obj.name}"'
             )
-    report, work = Report(), dict[ID | None, tuple[Object, Floats]]()
-    with Evaluation(objects), np.errstate(all="ignore"):
-        worlds = Table(objects).matrices("matrix_world")[0]
-        inverses, singular = invert(worlds)
-        local_turns = inverses @ turn.matrix @ worlds
-    for obj, local_turn, flat in zip(objects, local_turns, singular, strict=True):
-        if not has_selection(obj):
-            continue
-        if obj.data in work:
-            message = f'It shares its data with "{work[obj.data][0].name}", which was turned once.'
-            report.notes.append(Note(obj.name, message))
-        elif fault := _fault(obj, local_turn, flat, ignore_locks):
-            report.problems.append(fault.problem(obj.name))
-        else:
-            work[obj.data] = obj, local_turn
-            report.turned.append(obj)
-            if isinstance(obj.data, Armature) and not ignore_locks:
-                held = [bone for bone, _ in _bone_ends(obj) if _is_held(bone)]
-                report.problems.extend(
-                    faults.LOCKED_BONE.problem(bone.name) for bone in dict.fromkeys(held)
-                )
+    report, local_turns = _plan(objects, turn, ignore_locks)
     if strict and report.problems:
         raise TurnError(Report(problems=report.problems))
-
     with ExitStack() as undo:
-        for index, (obj, local_turn) in enumerate(work.values()):
+        for obj, local_turn in local_turns.items():
             if isinstance(obj.data, Mesh):
-                _turn_mesh(obj, local_turn, undo if journal or index < len(work) - 1 else None)
+                is_final = journal is None and obj == report.turned[-1]
+                _turn_mesh(obj, local_turn, None if is_final else undo)
             elif isinstance(obj.data, Armature):
                 _turn_bones(obj, local_turn, ignore_locks, undo)
             elif isinstance(obj.data, Curve):
@@ -90,6 +70,38 @@ def turn_elements(
     if journal:
         journal.push(done)
     return report
+
+
+def _plan(
+    objects: list[Object], turn: Turn, ignore_locks: bool
+) -> tuple[Report, dict[Object, Floats]]:
+    """The report, and the turn in the own space of each object that can take it."""
+    with Evaluation(objects), np.errstate(all="ignore"):
+        worlds = Table(objects).matrices("matrix_world")[0]
+        inverses, singular = invert(worlds)
+        matrices = inverses @ turn.matrix @ worlds
+    report = Report()
+    local_turns: dict[Object, Floats] = {}
+    first_users: dict[ID | None, Object] = {}
+    for obj, local_turn, flat in zip(objects, matrices, singular, strict=True):
+        if not has_selection(obj):
+            continue
+        if obj.data in first_users:
+            report.notes.append(Note(obj.name, notes.shares_data(first_users[obj.data].name)))
+        elif fault := _fault(obj, local_turn, flat, ignore_locks):
+            report.problems.append(fault.problem(obj.name))
+        else:
+            first_users[obj.data] = obj
+            local_turns[obj] = local_turn
+            report.turned.append(obj)
+            if isinstance(obj.data, Armature) and not ignore_locks:
+                report.problems.extend(map(faults.LOCKED_BONE.problem, _held_bones(obj)))
+    return report, local_turns
+
+
+def _held_bones(obj: Object) -> list[str]:
+    """The names of the bones that a lock keeps from turning."""
+    return list(dict.fromkeys(bone.name for bone, _ in _bone_ends(obj) if _is_held(bone)))
 
 
 def has_selection(obj: Object) -> bool:

@@ -133,36 +133,45 @@ class Picture:
         return [s for s in self._inputs[obj].sources if self._row(s, missed) is not None]
 
     def _simulation_notes(self, missed: Collection[object]) -> Iterator[Note]:
-        scene, request = self._scene, self.request
-        bodies: dict[Item, Object] = {body: body for body in simulated_bodies(scene)}
-        starts = {}  # By object, the first frame of its simulation.
-        if bodies and isinstance(request.items[0], Object):
-            start = present(present(scene.rigidbody_world).point_cache).frame_start
-            for obj in cast(list[Object], request.items):
-                body = nearest(obj, bodies)
-                if body and present(body.rigid_body).enabled and self._moves(obj):
-                    starts[obj] = start
         for obj in self._inputs:
-            for modifier in obj.modifiers:
-                if isinstance(modifier, ParticleSystemModifier) and obj not in missed:
-                    yield Note(obj.name, notes.PARTICLES)
-                    break
-                if modifier.type in SIMULATIONS:
-                    cache = getattr(modifier, "point_cache", None)
-                    starts[obj] = cache.frame_start if cache else scene.frame_start
-        around = [obj for obj in scene.objects if _acts_on_simulations(obj)] if starts else []
-        gravity = np.array(scene.gravity) * scene.use_gravity
-        tilts = largest(matvec(request.goal.rotations, gravity[None, None]) - gravity)[0]
+            if obj not in missed and obj.particle_systems:
+                yield Note(obj.name, notes.PARTICLES)
+        starts = self._simulation_starts()
+        if not starts:
+            return
+        scene, request = self._scene, self.request
+        around = filter(_acts_on_simulations, scene.objects)
         stayed = [other.name for other in around if self._row(other, missed) is None]
+        gravity = np.array(scene.gravity) * scene.use_gravity
+        change = largest(matvec(request.goal.rotations, gravity[None, None]) - gravity)[0]
+        tilts = np.broadcast_to(change > TOLERANCE * largest(gravity), len(request.items))
         for obj, start in starts.items():
             if obj in missed:
                 continue
-            if tilts[min(request.rows[obj], len(tilts) - 1)] > TOLERANCE * largest(gravity):
+            if tilts[request.rows[obj]]:
                 yield Note(obj.name, notes.GRAVITY)
             elif stayed:
                 yield Note(obj.name, notes.surroundings_stayed(stayed))
             elif scene.frame_current > start:
                 yield Note(obj.name, notes.REPLAY)
+
+    def _simulation_starts(self) -> dict[Object, int]:
+        """The first frame of each object's simulation, other than particles."""
+        scene, items = self._scene, self.request.items
+        starts = {}
+        bodies: dict[Item, Object] = {body: body for body in simulated_bodies(scene)}
+        if bodies and isinstance(items[0], Object):
+            start = present(present(scene.rigidbody_world).point_cache).frame_start
+            for obj in cast(list[Object], items):
+                body = nearest(obj, bodies)
+                if body and present(body.rigid_body).enabled and self._moves(obj):
+                    starts[obj] = start
+        for obj in self._inputs:
+            for modifier in obj.modifiers:
+                if modifier.type in SIMULATIONS and modifier.type != "PARTICLE_SYSTEM":
+                    cache = getattr(modifier, "point_cache", None)
+                    starts[obj] = cache.frame_start if cache else scene.frame_start
+        return starts
 
     def _scene_notes(self, missed: Collection[object]) -> Iterator[Note]:
         homes: dict[Object, list[str]] = {}

@@ -116,11 +116,13 @@ def all_or_nothing(request: Request, timing: Timing | None = None) -> Iterator[T
     objects = (
         cast(list[Object], items) if isinstance(items[0], Object) else list(map(owner_of, items))
     )
-    with Evaluation(objects, request.progress) as evaluation, np.errstate(all="ignore"):
-        turning = Turning(request, evaluation, timing)
-        with turning.undo:
-            yield turning
-            turning.undo.pop_all()
+    with ExitStack() as undo, np.errstate(all="ignore"):
+        with Evaluation(objects, request.progress) as evaluation:
+            turning = Turning(request, evaluation, timing)
+            with turning.undo:  # While the probes still have hidden objects evaluated.
+                yield turning
+                undo.push(turning.undo.pop_all())
+        undo.pop_all()
 
 
 def turn_now(request: Request) -> Report:

@@ -42,7 +42,7 @@ def _remedy(
     remedy: dict[str, str | bool] = {}
     # A simulation hides the locks, so there any lock counts.
     is_simulated = fault == faults.SIMULATED
-    is_locked = UNLOCK in (fault.remedy, obstacle and obstacle.remedy)
+    is_locked = "ignore_locks" in {**fault.remedy, **(obstacle.remedy if obstacle else {})}
     if is_locked or (is_simulated and guards.locked[row].any()):
         remedy |= UNLOCK
     if is_simulated:
@@ -56,7 +56,7 @@ def _remedy(
         return remedy
     is_keyed = guards.keyed[row].any()
     is_overruled = bool(others) or guards.driven[row].any()
-    needs_hinge = fault.remedy == HINGE and fault != faults.UNDONE
+    needs_hinge = "hinge" in fault.remedy and fault != faults.UNDONE
     if needs_hinge or is_overruled or not _keys_can_turn(members.items[row]):
         return remedy | dict(HINGE)
     return remedy | dict(TURN_KEYS) if is_keyed else remedy

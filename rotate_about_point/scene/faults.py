@@ -16,6 +16,10 @@ class Fault:
     by_hand: str  # What the user can do in the scene: a sentence without its full stop.
     remedy: Remedy = field(default_factory=dict)  # Or else the options that would help.
 
+    def hiding(self, other: "Fault") -> "Fault":
+        """This fault, where mending it would only uncover another."""
+        return replace(self, remedy={**self.remedy, **other.remedy} if self.remedy else {})
+
     def problem(self, name: str) -> Problem:
         """This fault, of an object or a bone."""
         end = f", or {ending(self.remedy)}" if self.remedy else "."

@@ -153,6 +153,12 @@ def falling_and_locked():
     return [obj], {}, {}
 
 
+def locked_and_shearing():
+    (obj,), options, _ = shearing()
+    obj.lock_location = (True,) * 3
+    return [obj], options, {}
+
+
 def sheared_bone():
     root, middle, _ = rig().pose.bones
     root.scale = 1, 3, 1
@@ -165,6 +171,7 @@ REMEDIES = {
     **dict.fromkeys((keyed, keyed_bone, falling), KEYS),
     **dict.fromkeys((locked_and_keyed, falling_and_locked), UNLOCK | KEYS),
     **dict.fromkeys((locked_and_aiming, aiming_under_a_parent_and_locked), UNLOCK | HINGE),
+    locked_and_shearing: UNLOCK | HINGE,
     locked: UNLOCK,
 }
 ENDINGS = {
@@ -177,7 +184,7 @@ ENDINGS = {
 }
 SCENES = [
     *(locked_and_aiming, locked_and_keyed, aiming_under_a_parent_and_locked, keyed_under_noise),
-    *(falling_and_locked, sheared_bone),
+    *(falling_and_locked, locked_and_shearing, sheared_bone),
     *(locked, driven, reacting, aiming, limited, keyed, keyed_bone, noisy, cycling, shearing),
     *(collapsed, broken, connected, resting, falling, falling_while_keyed),
 ]

@@ -111,4 +111,5 @@ class Planner:
             if row in found and (staying or found[row].reason != "LOCKED"):
                 del found[row]
         elif shear > 2 * TOLERANCE:
-            found.setdefault(row, faults.SHEARED_OVER_TIME if possible else faults.SHEARED)
+            sheared = faults.SHEARED_OVER_TIME if possible else faults.SHEARED
+            found[row] = found[row].hiding(sheared) if row in found else sheared

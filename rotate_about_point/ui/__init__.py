@@ -5,6 +5,7 @@ import bpy
 from . import (
     changed,
     clipboard,
+    failures,
     operators,
     panels,
     pickers,
@@ -18,7 +19,6 @@ from .tool import dial, overlay, toolbar, turn_by_hand
 
 _CLASSES = (
     preferences.Preferences,
-    properties.PanelSettings,
     *changed.CLASSES,
     *problems.CLASSES,
     *operators.CLASSES,
@@ -27,6 +27,7 @@ _CLASSES = (
     *turn_by_hand.CLASSES,
     *dial.CLASSES,
 )
+failures.guard(_CLASSES)
 _register_classes, _unregister_classes = bpy.utils.register_classes_factory(_CLASSES)
 _PARTS = (properties, problems, panels, watching, drawing, overlay, toolbar)
 

@@ -22,11 +22,7 @@ class _Copier(bpy.types.Operator):
         raise NotImplementedError
 
     def execute(self, context: Context) -> Outcome:
-        try:
-            present(context.window_manager).clipboard = self.text(context)
-        except ValueError as error:
-            self.report({"ERROR"}, str(error))
-            return {"CANCELLED"}
+        present(context.window_manager).clipboard = self.text(context)
         self.report({"INFO"}, "Copied to the clipboard")
         return {"FINISHED"}
 

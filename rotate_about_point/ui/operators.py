@@ -43,19 +43,17 @@ class _TurnOperator(bpy.types.Operator):
         if not (self.options.is_repeat and hasattr(self, "_cursor")):
             self._cursor = pivots.cursor_matrix(present(context.scene))
         selection = selection_of(context)
+        if not selection.items:
+            raise ValueError("Select the objects to turn")
+        arguments.complete(self.properties, context, self.operation)
+        settings = properties.settings_of(self.properties)
+        turns = jobs.read_turns(settings, selection, self._cursor, self.operation)
         try:
-            if not selection.items:
-                raise ValueError("Select the objects to turn")
-            arguments.complete(self.properties, context, self.operation)
-            settings = properties.settings_of(self.properties)
-            turns = jobs.read_turns(settings, selection, self._cursor, self.operation)
             with _progress(present(context.window_manager)) as progress:
                 report = jobs.run(self.operation, settings, selection, turns, progress)
-        except (ValueError, TurnError) as error:
-            if isinstance(error, TurnError):
-                problems.remember(context, error.report, selection.items, adjustable=False)
-            self.report({"ERROR"}, str(error))
-            return {"CANCELLED"}
+        except TurnError as error:
+            problems.remember(context, error.report, selection.items, adjustable=False)
+            raise
         if self.operation == "COPY":
             _select_copies(context, selection, report, settings.count)
         problems.remember(context, report, selection.items, adjustable=True)

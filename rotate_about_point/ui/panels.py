@@ -2,7 +2,6 @@
 
 import math
 from dataclasses import replace
-from typing import Any
 
 import bpy
 from bpy.types import Context, Menu
@@ -18,11 +17,8 @@ from .preferences import preferences_of, tab_listeners
 from .properties import assign, panel_of, panel_settings
 from .selection import panel_turn, selection_of
 
-_MENUS: tuple[Any, ...] = (  # The stubs have the wrong `append`.
-    bpy.types.VIEW3D_MT_transform_object,
-    bpy.types.VIEW3D_MT_transform,
-    bpy.types.VIEW3D_MT_transform_armature,
-)
+# By name, because Reload Scripts replaces Blender's own classes.
+_MENUS = ("VIEW3D_MT_transform_object", "VIEW3D_MT_transform", "VIEW3D_MT_transform_armature")
 _CHECKED_FOR_KEYS = 50  # Of the selection, on each redraw.
 _BY_HAND = "rotate_about_point.turn_by_hand"
 _ROTATE = "object.rotate_about_point"
@@ -201,13 +197,13 @@ def register() -> None:
     _place_panels()
     tab_listeners.append(_place_panels)
     for menu in _MENUS:
-        menu.append(_draw_menu)
+        getattr(bpy.types, menu).append(_draw_menu)
 
 
 def unregister() -> None:
     """Take them out again."""
     for menu in _MENUS:
-        menu.remove(_draw_menu)
+        getattr(bpy.types, menu).remove(_draw_menu)
     tab_listeners.remove(_place_panels)
     _remove_panels()
 

@@ -24,12 +24,7 @@ class _Picker(bpy.types.Operator):
         raise NotImplementedError
 
     def execute(self, context: Context) -> Outcome:
-        try:
-            values = self.pick(context)
-        except ValueError as error:
-            self.report({"ERROR"}, str(error))
-            return {"CANCELLED"}
-        for name, value in values.items():
+        for name, value in self.pick(context).items():
             setattr(panel_of(context), name, value)
         return {"FINISHED"}
 

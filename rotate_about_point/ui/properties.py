@@ -3,7 +3,6 @@
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import replace
-from inspect import get_annotations
 from typing import TYPE_CHECKING, Any, cast
 
 import bpy
@@ -66,51 +65,48 @@ def of_operator(operation: Operation) -> dict[str, object]:
     return {name: _property(each) for name, each in OPTIONS.items() if operation in each.calls}
 
 
-def _changed(owner: object, context: Context) -> None:
+def _changed(owner: Any, context: Context) -> None:
     watching.note_used()
 
 
-def _of_panel(option: Option) -> object:
-    default = option.default if option.panel_default is None else option.panel_default
-    return _property(option, default=default, update=_changed)
-
-
-class PanelSettings(bpy.types.PropertyGroup):
-    """`scene.rotate_about_point`, saved with the file. It has every option too."""
-
+def _of_panel() -> dict[str, object]:
+    """Every option, and the settings that only the panel has."""
+    found: dict[str, object] = {}
+    for name, option in OPTIONS.items():
+        default = option.default if option.panel_default is None else option.panel_default
+        found[name] = _property(option, default=default, update=_changed)
     # An operator cannot hold an object, only its name.
-    pivot_object: PointerProperty(
+    found["pivot_object"] = PointerProperty(
         type=bpy.types.Object,
         name=OPTIONS["pivot_object"].label,
         description=OPTIONS["pivot_object"].tooltip,
         update=_changed,
     )
-    show_preview: BoolProperty(
+    found["show_preview"] = BoolProperty(
         name="Preview",
         description="Show the turn and its dial in the viewport",
         default=True,
         options=set(),
         update=_changed,
     )
-    animate_with: EnumProperty(
+    found["animate_with"] = EnumProperty(
         name="Animate With",
         description="Choose what holds the motion",
         items=_items(choices.HOLDERS),
         options=set(),
         update=_changed,
     )
+    return found
+
+
+class PanelSettings(bpy.types.PropertyGroup):
+    """`scene.rotate_about_point`, saved with the file. `register` gives it its properties."""
 
     if TYPE_CHECKING:
 
         def __getattr__(self, name: str) -> Any: ...
 
         def __setattr__(self, name: str, value: object) -> None: ...
-
-
-PanelSettings.__annotations__ = {
-    **{name: _of_panel(option) for name, option in OPTIONS.items()},
-    **get_annotations(PanelSettings),
-}
 
 
 def panel_of(context: Context) -> PanelSettings:
@@ -147,12 +143,18 @@ def assign(target: Struct, settings: Settings) -> None:
 
 def register() -> None:
     """Give scenes the panel's settings."""
+    PanelSettings.__annotations__ = _of_panel()
+    bpy.utils.register_class(PanelSettings)
     setattr(bpy.types.Scene, _STORE, PointerProperty(type=PanelSettings))
 
 
 def unregister() -> None:
     """The values stay in the scenes, for when the add-on is enabled again."""
     delattr(bpy.types.Scene, _STORE)
+    bpy.utils.unregister_class(PanelSettings)
+    # Blender 4.2 never frees a property group's class. If that holds a function, and so the `bpy`
+    # among its globals, the bpy package is not shut down, and crashes when Python exits.
+    PanelSettings.__annotations__ = {}
 
 
 def _plain(value: Any) -> Any:

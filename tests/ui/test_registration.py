@@ -1,7 +1,13 @@
+import os
+import shutil
+import subprocess
+import sys
+
 import bpy
 import pytest
 
 import rotate_about_point
+from commands import ROOT
 from rotate_about_point import ui
 from rotate_about_point.ui.properties import settings_of
 from scenes import add
@@ -55,6 +61,46 @@ def test_enabling_and_disabling_leaves_nothing_behind(scene):
         rotate_about_point.unregister()
         assert all(old != new for old, new in zip(before, during, strict=True))
         assert footprint() == before
+
+
+RELOAD = """
+import bpy, addon_utils
+
+def entries():
+    ends = "", "_object", "_armature"
+    menus = [getattr(bpy.types, f"VIEW3D_MT_transform{end}") for end in ends]
+    drawn = [draw.__module__ for menu in menus for draw in menu._dyn_ui_initialize()]
+    return drawn.count("rotate_about_point.ui.panels")
+
+addon_utils.enable("rotate_about_point", default_set=True)
+before = entries()
+bpy.utils.load_scripts(reload_scripts=True)
+print("Entries:", before, entries(), bpy.ops.object.rotate_about_point(), flush=True)
+addon_utils.disable("rotate_about_point")
+"""
+
+
+def run_python(script, **variables):
+    command = [sys.executable, "-P", "-c", script]
+    variables = os.environ | variables
+    return subprocess.run(command, env=variables, capture_output=True, text=True, timeout=120)
+
+
+def test_the_menu_entries_survive_reload_scripts(tmp_path):
+    (tmp_path / "addons").mkdir()
+    shutil.copytree(ROOT / "rotate_about_point", tmp_path / "addons/rotate_about_point")
+    done = run_python(RELOAD, BLENDER_USER_SCRIPTS=str(tmp_path), PYTHONPATH="")
+    assert "Entries: 3 3 {'FINISHED'}" in done.stdout, done.stderr
+
+
+def test_python_exits_cleanly_after_unregister():
+    script = (
+        "import bpy, rotate_about_point as addon; addon.register();"
+        "bpy.context.scene.rotate_about_point.angle = 1;"
+        "bpy.ops.object.rotate_about_point(); addon.unregister()"
+    )
+    done = run_python(script, PYTHONPATH=str(ROOT))
+    assert done.returncode == 0, done.stderr
 
 
 def test_enums_keep_their_numbers(panel):

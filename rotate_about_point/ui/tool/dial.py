@@ -24,24 +24,31 @@ class ROTATE_ABOUT_POINT_OT_drag_angle(bpy.types.Operator):
     bl_options = {"UNDO", "INTERNAL"}
 
     def invoke(self, context: Context, event: Event) -> Outcome:
+        self._before = panel_of(context).angle
         if not (turn := _turn(context)):
             return {"CANCELLED"}
-        self._before = panel_of(context).angle
         self._handle = Handle(np.array(turn.pivot), np.array(turn.axis), self._before)
         self._handle.move(View.of(context), mouse_of(event), fine=False, snap=False)
         present(context.window_manager).modal_handler_add(self)
         return {"RUNNING_MODAL"}
 
     def modal(self, context: Context, event: Event) -> Outcome:
-        cancelled, mouse = event.type in ("ESC", "RIGHTMOUSE"), mouse_of(event)
+        if event.type in ("ESC", "RIGHTMOUSE"):
+            self.cancel(context)
+            return {"CANCELLED"}
+        mouse = mouse_of(event)
         if event.type == "MOUSEMOVE":
             self._handle.move(View.of(context), mouse, fine=event.shift, snap=event.ctrl)
-        panel_of(context).angle = self._before if cancelled else self._handle.angle
-        if cancelled or (event.type == "LEFTMOUSE" and event.value == "RELEASE"):
+        panel_of(context).angle = self._handle.angle
+        if event.type == "LEFTMOUSE" and event.value == "RELEASE":
             show(context)
-            return {"CANCELLED"} if cancelled else {"FINISHED"}
+            return {"FINISHED"}
         show(context, Shown(mouse=mouse, text=degrees(self._handle.angle)))
         return {"RUNNING_MODAL"}
+
+    def cancel(self, context: Context) -> None:
+        panel_of(context).angle = self._before
+        show(context)
 
 
 class VIEW3D_GGT_rotate_about_point(bpy.types.GizmoGroup):

@@ -85,23 +85,17 @@ class ROTATE_ABOUT_POINT_OT_turn_by_hand(bpy.types.Operator):
         watching.turning_by_hand = True
         self._cleanup.callback(setattr, watching, "turning_by_hand", False)
         self._cleanup.callback(present(context.workspace).status_text_set, None)
-        present(context.window_manager).modal_handler_add(self)
         self._update(context, event)
+        # Last, since an operator that has a handler must not be cancelled by an error in `invoke`.
+        present(context.window_manager).modal_handler_add(self)
         return {"RUNNING_MODAL"}
-
-    def modal(self, context: Context, event: Event) -> Outcome:
-        try:
-            return self._handle_event(context, event)
-        except BaseException:
-            self.cancel(context)
-            raise
 
     def cancel(self, context: Context) -> None:
         self._cleanup.close()
         if context.region:
             show(context)
 
-    def _handle_event(self, context: Context, event: Event) -> Outcome:
+    def modal(self, context: Context, event: Event) -> Outcome:
         handle, pressed = self._handle, event.value == "PRESS"
         if event.type.startswith(_NAVIGATION) or (event.alt and event.type == "LEFTMOUSE"):
             if handle:

@@ -4,11 +4,14 @@ import json
 import sys
 import traceback
 
+import button_scenarios
 import panel_scenarios
 import tool_scenarios
 from base_case import FOLDER, base_case
 
 from support import driver
+
+KNOWN = vars(button_scenarios) | vars(panel_scenarios) | vars(tool_scenarios)
 
 
 def play_all(names):
@@ -17,7 +20,7 @@ def play_all(names):
     for name in names:
         try:
             yield from base_case()
-            yield from (vars(panel_scenarios) | vars(tool_scenarios))[name]()
+            yield from KNOWN[name]()
             outcomes[name] = "passed"
         except Exception:
             outcomes[name] = traceback.format_exc()

@@ -1,6 +1,7 @@
 """The installed zip, in a real window. A scenario that fails leaves a screenshot beside its log."""
 
 import json
+import re
 import shutil
 from pathlib import Path
 
@@ -9,6 +10,7 @@ import pytest
 from support.application import run_in_window
 
 pytestmark = pytest.mark.application
+CONTROL = "an_unknown_button_gets_into_the_log"
 SCENARIOS = [
     "the_button_turns_and_one_undo_restores",
     "a_quick_turn_uses_the_panels_pivot",
@@ -31,6 +33,10 @@ SCENARIOS = [
     "three_clicks_align_a_vertex_with_another",
     "the_panels_hand_button_works_with_any_tool",
     "the_tool_works_in_edit_mode_and_pose_mode",
+    "a_bug_in_mid_turn_cancels_and_restores",
+    "the_panel_has_every_option_and_the_buttons_of_the_manual",
+    "adjust_last_operation_has_the_operators_options",
+    "the_transform_menus_offer_what_works_in_their_mode",
     "every_subpanel_draws_in_every_mode",
     "the_preferences_move_the_panel_and_stop_the_preview",
     "deleting_the_pivot_stops_the_turn",
@@ -48,7 +54,7 @@ def played(application, tmp_path_factory, request):
     folder, script = tmp_path_factory.mktemp("window"), Path(__file__).with_name("scenarios.py")
     chosen = "".join(test.name for test in request.session.items)  # As by -k.
     names = [name for name in SCENARIOS if f"[{name}]" in chosen]
-    log = run_in_window(blender, script, [*names, str(folder)], variables).stdout
+    log = run_in_window(blender, script, [*names, CONTROL, str(folder)], variables).stdout
     (folder / "log.txt").write_text(log)
     assert (folder / "outcomes.json").exists(), log
     return json.loads((folder / "outcomes.json").read_text()), log
@@ -64,3 +70,12 @@ def test_blender_prints_no_traceback(played):
     _, log = played
     assert "Traceback" not in log, log
     assert "Blender quit" in log, log
+
+
+def test_blender_knows_every_operator_and_property_that_is_drawn(played):
+    """It only logs an unknown one, and leaves the button out."""
+    _, log = played
+    complaints = re.findall(r".*(?:rna_ui|uiItem|unknown operator|property not found).*", log)
+    controls = [line for line in complaints if ".control" in line or "_control" in line]
+    assert len(controls) == 2, log
+    assert complaints == controls

@@ -1,11 +1,15 @@
 """What a user does with the tool, and what should follow. Runs inside the application."""
 
+import io
 import math
+import sys
+from contextlib import redirect_stderr
 
 import bpy
 import numpy as np
 from base_case import assert_door, panel, set_mode, undo, use_tool
 from mathutils import Matrix
+from panel_scenarios import ADD_ON
 
 from support import driver, sets
 from support.blender import context
@@ -98,6 +102,23 @@ def cancelling_restores_and_the_view_still_moves():
     assert driver.view().view_distance < distance
     yield from driver.press("RIGHTMOUSE")
     assert (bpy.data.objects["Door"].matrix_basis, panel().pivot) == (DOOR, "CURSOR")
+
+
+def a_bug_in_mid_turn_cancels_and_restores():
+    tool = sys.modules[f"{ADD_ON}.ui.tool.turn_by_hand"]
+    yield from tool_click((1.6, 0.2, 0))
+    yield from swing((1.6, 0.2, 0), 50)
+    degrees, tool.degrees = tool.degrees, None
+    try:
+        with redirect_stderr(io.StringIO()) as console:
+            yield from driver.move(driver.on_screen((1.6, 2, 0)))
+    finally:
+        tool.degrees = degrees
+    assert console.getvalue().count("TypeError") == 1, console.getvalue()
+    assert bpy.data.objects["Door"].matrix_basis == DOOR
+    assert not driver.window().modal_operators
+    assert not tool.watching.turning_by_hand
+    yield from driver.press("ESC")  # Closes the message.
 
 
 def three_clicks_align_a_vertex_with_another():

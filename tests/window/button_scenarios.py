@@ -1,0 +1,123 @@
+"""Which buttons Blender really draws. Runs inside the application."""
+
+import re
+import sys
+from pathlib import Path
+
+import bpy
+from base_case import panel, set_mode
+from panel_scenarios import ADD_ON
+
+from support import driver
+from support.blender import context
+
+MANUAL = Path(__file__).parents[2] / "docs/panel.md"
+PANEL = "VIEW3D_PT_rotate_about_point"
+MENUS = {"OBJECT": "VIEW3D_MT_transform_object", "EDIT": "VIEW3D_MT_transform"}
+VERBS = "Rotate", "Animate", "Copy"
+
+
+def declared():
+    return sys.modules[f"{ADD_ON}.options"].OPTIONS
+
+
+def flattened(items):
+    for item in items:
+        yield from flattened(item["items"]) if "items" in item else [item]
+
+
+def buttons_of(owner, open_it, **arguments):
+    """Open a panel, a menu or an operator's settings as a pop-up, and list what is in it."""
+    found, draw = [], owner.draw
+
+    def draw_and_look(self, context):
+        draw(self, context)
+        found[:] = flattened(self.layout.introspect())
+
+    owner.draw = draw_and_look
+    try:
+        yield from driver.move(driver.on_screen((1, 0, 0)))
+        with driver.inside():
+            open_it("INVOKE_DEFAULT", **arguments)
+        yield from driver.settle(2)
+        yield from driver.press("ESC")
+    finally:
+        owner.draw = draw
+    return found
+
+
+def in_panel(name):
+    return (yield from buttons_of(getattr(bpy.types, name), bpy.ops.wm.call_panel, name=name))
+
+
+def in_menu(name):
+    return (yield from buttons_of(getattr(bpy.types, name), bpy.ops.wm.call_menu, name=name))
+
+
+def properties_in(buttons):
+    return {match[1] for b in buttons if (match := re.search(r"\.(\w+)\[", b.get("rna", "")))}
+
+
+def texts_in(buttons):
+    return {button.get("draw_string", "").strip(": ") for button in buttons}
+
+
+def the_panel_has_every_option_and_the_buttons_of_the_manual():
+    bpy.data.objects["Door"].lock_location = True, True, True
+    with driver.inside():
+        bpy.ops.object.rotate_about_point()
+    names = [name for name in dir(bpy.types) if name.startswith(PANEL)]
+    buttons = []
+    for name in names:
+        buttons += yield from in_panel(name)
+    for option in declared().values():
+        if option.name not in properties_in(buttons):
+            for mode, value in option.implies.items():
+                setattr(panel(), mode, value)
+            buttons += yield from in_panel(PANEL)
+    assert declared().keys() - properties_in(buttons) == set()
+
+    menu = yield from in_menu(MENUS["OBJECT"])
+    titles = {getattr(bpy.types, name).bl_label for name in names}
+    bold = re.findall(r"\*\*(.+?)\*\*", MANUAL.read_text("utf-8").replace("\n", " "))
+    documented = {name for path in bold for name in path.split(" > ")}
+    missing = documented - texts_in(buttons) - texts_in(menu) - titles
+    assert not missing, missing
+    ours = [b for b in buttons if "operator" in b and ".remedy(" not in b["operator"]]
+    undocumented = texts_in(ours) - documented - {""}
+    assert not undocumented, undocumented
+    for icon in ("flip", "turn_by_hand", "scene_range", "reset_option"):
+        assert any(f".{icon}(" in button["operator"] for button in ours), icon
+
+
+def adjust_last_operation_has_the_operators_options():
+    for verb in map(str.lower, VERBS):
+        with driver.inside():
+            getattr(bpy.ops.object, f"{verb}_about_point")("EXEC_DEFAULT", True, pivot="CURSOR")
+        operator = type(context.window_manager.operators[-1])
+        shown = properties_in((yield from buttons_of(operator, bpy.ops.screen.redo_last)))
+        own = [option for option in declared().values() if verb.upper() in option.calls]
+        expected = {option.name for option in own if not option.implies} | {"axis", "angle"}
+        assert shown == expected, shown ^ expected
+
+
+def the_transform_menus_offer_what_works_in_their_mode():
+    for mode, labels in (
+        ("EDIT", {"Rotate About Point by Hand", "Rotate About Point"}),
+        ("OBJECT", {"Rotate About Point by Hand", *(f"{verb} About Point" for verb in VERBS)}),
+    ):
+        set_mode(mode)
+        texts = texts_in((yield from in_menu(MENUS[mode])))
+        assert {text for text in texts if "About Point" in text} == labels, texts
+
+
+def an_unknown_button_gets_into_the_log():
+    """The control for `test_blender_knows_every_operator_and_property_that_is_drawn`."""
+
+    def draw(menu, _):
+        menu.layout.operator("rotate_about_point.control")
+        menu.layout.prop(panel(), "control")
+
+    with driver.inside():
+        context.window_manager.popup_menu(draw)
+    yield from driver.press("ESC")

@@ -33,24 +33,29 @@ def serve() -> None:
     send("ready")
     for line in sys.stdin:
         order, places = json.loads(line)
-        paths, result = Paths(**places), Result(places["source"])
-        try:
-            with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as scratch:
-                _process(
-                    Order(**order), paths, Path(paths.temporary or f"{scratch}/dry.blend"), result
-                )
-        except OSError as error:
-            result.fail(f"{error.strerror}: {error.filename}" if error.strerror else str(error))
-        except (ValueError, RuntimeError) as error:  # Blender's own errors are RuntimeErrors.
-            result.fail(" ".join(str(error).removeprefix("Error: ").split()))
-        except Exception as error:
-            result.fail(f"Unexpected {type(error).__name__}: {error}")
+        paths = Paths(**places)
+        result = carry_out(Order(**order), paths)
         try:
             send(asdict(result))
         except OSError:  # The command was killed.
             if paths.temporary:
                 saving.discard(Path(paths.temporary))
             return
+
+
+def carry_out(order: Order, paths: Paths) -> Result:
+    """Turn one file. Whatever goes wrong fails that file alone."""
+    result = Result(paths.source)
+    try:
+        with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as scratch:
+            _process(order, paths, Path(paths.temporary or f"{scratch}/dry.blend"), result)
+    except OSError as error:
+        result.fail(f"{error.strerror}: {error.filename}" if error.strerror else str(error))
+    except (ValueError, RuntimeError) as error:  # Blender's own errors are RuntimeErrors.
+        result.fail(" ".join(str(error).removeprefix("Error: ").split()))
+    except Exception as error:
+        result.fail(f"Unexpected {type(error).__name__}: {error}")
+    return result
 
 
 def _process(order: Order, paths: Paths, working: Path, result: Result) -> None:

@@ -3,10 +3,11 @@ import bpy
 import pytest
 
 from rotate_about_point.ui import problems
-from scenes import add, assert_at, cube, select, tilted, world
+from scenes import add, assert_at, collect, cube, select, tilted, world
 
 pytestmark = pytest.mark.usefixtures("panel")
 ops = bpy.ops.rotate_about_point
+PICKERS = "add_pivot", "pick_axis", "pick_align", "find_pivot"
 
 
 def turned(obj):
@@ -90,3 +91,45 @@ def test_the_last_problems_are_listed_and_can_be_selected():
     turned(free)
     with pytest.raises(RuntimeError, match="had no problems"):
         ops.select_problems()
+
+
+def test_a_picked_axis_is_named_only_if_it_is_one_of_the_worlds(panel):
+    for place, axis in (((2, 3, 0), "Y"), ((5, 4, 0), "CUSTOM")):
+        select(add(), add(location=place))
+        ops.pick_axis()
+        assert panel.axis == axis
+    assert panel.axis_vector[:] == pytest.approx((0.6, 0.8, 0))
+
+
+def test_align_needs_a_pivot_that_is_not_the_selection(panel):
+    select(add(), add(location=(0, 3, 0)))
+    panel.pivot = "MEDIAN"
+    with pytest.raises(RuntimeError, match="Set the pivot to the 3D cursor"):
+        ops.pick_align()
+
+
+def test_pickers_are_grey_where_they_cannot_work():
+    def usable():
+        return {name for name in PICKERS if getattr(ops, name).poll()}
+
+    select(add(data=cube()), add(data=cube()))
+    assert usable() == set(PICKERS)
+    bpy.ops.object.mode_set(mode="EDIT")
+    bpy.ops.mesh.select_all(action="SELECT")
+    assert usable() == set()
+    bpy.ops.object.mode_set(mode="OBJECT")
+    bpy.context.view_layer.objects.active = add()
+    assert usable() == {"add_pivot", "pick_axis"}
+
+
+def test_a_new_pivot_empty_joins_the_active_collection(panel):
+    props, layer = collect("Props"), bpy.context.view_layer
+    layer.active_layer_collection = layer.layer_collection.children["Props"]
+    ops.add_pivot()
+    assert panel.pivot_object.users_collection == (props,)
+
+
+def test_only_a_listed_option_can_be_reset(panel):
+    panel.angle = 1
+    assert ops.reset_option(option="angle") == {"CANCELLED"}
+    assert panel.angle == 1

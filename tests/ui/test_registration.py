@@ -50,6 +50,8 @@ def footprint():
         bpy.types.Scene.bl_rna.properties.keys(),
         bpy.types.WindowManager.bl_rna.properties.keys(),
         list(menu._dyn_ui_initialize()),
+        list(bpy.app.handlers.load_post),
+        repr(bpy.types.VIEW3D_PT_tools_active._tools).count("rotate_about_point.tool"),
     )
 
 

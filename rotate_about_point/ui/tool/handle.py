@@ -82,8 +82,8 @@ class Handle:
         one, other = (cross(self.axis, point - self.pivot) for point in (start, target))
         return math.atan2(cross(one, other) @ self.axis, one @ other)
 
-    def type_in(self, event: Event) -> bool:
-        """Say if a key was part of a number. As in Blender, minus changes the sign."""
+    def type_in(self, event: Event) -> None:
+        """Take a key that is part of a number. As in Blender, minus changes the sign."""
         character = "." if event.unicode == "," else event.unicode
         if event.type == "BACK_SPACE":
             self.typed = self.typed[:-1]
@@ -91,9 +91,6 @@ class Handle:
             self.typed = self.typed[1:] if self.typed.startswith("-") else f"-{self.typed}"
         elif character and character in "0123456789./":
             self.typed = (self.typed + character)[:16]
-        else:
-            return False
-        return True
 
     def _on_plane(self, view: View, mouse: Floats, through: Floats | None = None) -> Floats:
         origin, direction = view.ray(mouse)

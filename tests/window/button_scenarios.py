@@ -1,5 +1,6 @@
 """Which buttons Blender really draws. Runs inside the application."""
 
+import math
 import re
 import sys
 from pathlib import Path
@@ -88,6 +89,28 @@ def the_panel_has_every_option_and_the_buttons_of_the_manual():
     assert not undocumented, undocumented
     for icon in ("flip", "turn_by_hand", "scene_range", "reset_option"):
         assert any(f".{icon}(" in button["operator"] for button in ours), icon
+
+
+def the_panel_says_what_is_changed_or_wrong():
+    def said(name=PANEL):
+        buttons = yield from in_panel(name)
+        return " ".join(button.get("draw_string", "") for button in buttons)
+
+    copies, animate = f"{PANEL}_copies", f"{PANEL}_animate"
+    assert "Hinge" not in (yield from said())
+    assert "whole lap" not in (yield from said(copies))
+    assert "It moves" not in (yield from said(animate))
+    panel().hinge, panel().slide, panel().strict = "NEEDED", 1234.4, True
+    assert re.search("Slide: 1234 .*Hinge: Needed .*Strict", (yield from said()))
+    assert " 0 -1 0 1 1 0 0 -1 0 0 1 1234 0 0 0 1 " in f" {(yield from said(f'{PANEL}_matrix'))}"
+    panel().slide, panel().angle = 0, math.tau
+    assert "A whole lap without Spread stacks the copies." in (yield from said(copies))
+    for frame in (20, 30):
+        bpy.data.objects["Door"].keyframe_insert("location", frame=frame)
+    assert "It moves in these frames" in (yield from said(animate))
+    panel().spread, panel().end, panel().pivot = True, 20, "OBJECT"
+    assert "It moves" not in (yield from said(animate))
+    assert "Pick a pivot object" in (yield from said())
 
 
 def adjust_last_operation_has_the_operators_options():

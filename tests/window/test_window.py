@@ -35,6 +35,7 @@ SCENARIOS = [
     "the_tool_works_in_edit_mode_and_pose_mode",
     "a_bug_in_mid_turn_cancels_and_restores",
     "the_panel_has_every_option_and_the_buttons_of_the_manual",
+    "the_panel_says_what_is_changed_or_wrong",
     "adjust_last_operation_has_the_operators_options",
     "the_transform_menus_offer_what_works_in_their_mode",
     "every_subpanel_draws_in_every_mode",

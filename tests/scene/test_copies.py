@@ -192,3 +192,43 @@ def test_every_pointer_follows_the_copy_or_is_named():
     assert report.created[1]["friend"] == report.created[0]
     assert 'original "Target"' in notes(report)["User"]
     assert "Holder" not in notes(report)
+
+
+@pytest.mark.parametrize("by_nodes", [False, True])
+def test_a_copy_goes_to_the_collection_above_one_that_is_instanced(by_nodes):
+    obj, room = add(data=cube()), collect("Room")
+    room.children.link(props := collect("Props", obj, in_scene=False))
+    if by_nodes:
+        showing(add("User", data=cube()), props, "ORIGINAL")
+    else:
+        instance(props)
+    assert api.copy([obj], QUARTER, 1).created[0].users_collection == (room,)
+
+
+def test_a_copy_of_a_rigid_body_joins_its_other_collections_too():
+    obj = rigid(add(data=cube()))
+    assert api.copy([obj], QUARTER, 1).created[0].users_collection == obj.users_collection
+
+
+def test_an_unlinked_copy_has_the_edits_of_edit_mode():
+    select(obj := add(data=cube()))
+    bpy.ops.object.mode_set(mode="EDIT")
+    bpy.ops.mesh.primitive_plane_add()
+    assert len(api.copy([obj], QUARTER, 1, linked=False).created[0].data.vertices) == 12
+
+
+@pytest.mark.parametrize("linked", [True, False])
+def test_a_curves_profile_is_rewired_only_in_data_of_the_copys_own(linked):
+    pipe, profile = (add(name, data=bpy.data.curves.new(name, "CURVE")) for name in "AB")
+    pipe.data.bevel_object, pipe.parent = profile, profile
+    report = api.copy([pipe, profile], QUARTER, 1, linked=linked)
+    assert pipe.data.bevel_object == profile
+    assert report.created[0].data.bevel_object == (profile if linked else report.created[1])
+    assert notes(report).keys() == ({"A"} if linked else set())
+
+
+def test_an_object_that_its_own_material_points_at_gets_no_note():
+    obj = add(data=cube())
+    obj.data.materials.append(bpy.data.materials.new("Wood"))
+    obj.data.materials[0]["owner"] = obj
+    assert api.copy([obj, add("Other")], QUARTER, 1).notes == []

@@ -16,7 +16,7 @@ def order_of(line):
     return arguments.order_of(options_of(f"a.blend --dry-run {line}"))
 
 
-def convert(source, output, line="--all --pivot 1,0,0 --angle 90", picture=None):
+def convert(source, output, line="--all --pivot 1,0,0 --angle 90", picture=None, libraries=()):
     """The result for one file. With no output, it is a dry run."""
     from rotate_about_point.batch.worker import carry_out
 
@@ -24,7 +24,7 @@ def convert(source, output, line="--all --pivot 1,0,0 --angle 90", picture=None)
     output = output and Path(output).absolute()
     temporary = output and saving.temporary_path(output)
     places = [path and str(Path(path).absolute()) for path in (output, temporary, picture)]
-    paths = Paths(str(source), format_of(output or source), *places, [])
+    paths = Paths(str(source), format_of(output or source), *places, list(map(str, libraries)))
     result = carry_out(order_of(line), paths)
     if output:
         if result.status != "failed":

@@ -108,6 +108,12 @@ def test_a_cache_folder_is_copied_under_the_name_of_the_output():
     assert before.items() < files().items()
 
 
+def test_a_file_of_a_newer_blender_is_not_even_opened():
+    doorway()
+    Path("a.blend").write_bytes(b"BLENDER17-01v9901" + bytes(99))
+    assert "saved by Blender 99.1" in convert("a.blend", "b.blend").error
+
+
 def test_a_file_that_cannot_be_opened_is_not_taken_for_the_one_before():
     doorway()
     whole = save("a.blend").read_bytes()

@@ -61,6 +61,11 @@ def test_choosing_nothing_is_an_error(line, cause):
         chosen(line)
 
 
+def test_an_accent_matches_however_it_is_written():
+    collection = collect("Caf\u00e9")
+    assert named("collection", "Cafe\u0301", bpy.data.collections) == [collection]
+
+
 def test_an_empty_scene_is_named_and_has_no_names_to_offer():
     with pytest.raises(ValueError, match="no object in Scene"):
         chosen("--all")

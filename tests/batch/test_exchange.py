@@ -122,6 +122,35 @@ def test_the_first_middle_and_last_frames_are_compared(frame, scene):
     assert round_trip.gap_after_import(path, "usd") == pytest.approx(0.25)
 
 
+def test_a_format_without_animation_is_compared_on_the_current_frame_only():
+    key(add("Box", data=cube()), "location", {1: (0, 0, 0), 9: (5, 0, 0)})
+    assert round_trip.gap_after_import(export("a.stl"), "stl") == 0
+
+
+def test_the_rounding_of_text_is_forgiven_in_a_tiny_model():
+    add("Grain", (0, 0, 0), (0.3, 0.2, 0.1), data=cube(), scale=(1e-3,) * 3)
+    assert round_trip.gap_after_import(export("a.obj"), "obj") == 0
+
+
+@pytest.mark.parametrize("kind", ["fbx", "usd"])
+def test_a_plain_model_is_written_with_no_note(kind):
+    add("Box", data=cube())
+    result = convert(save("a.blend"), f"b.{kind}")
+    assert (result.status, result.notes) == ("ok", [])
+
+
+@pytest.mark.parametrize("spare", [False, True])
+def test_fbx_has_one_take_unless_there_are_spare_actions(spare):
+    boxes = [add(name, data=cube()) for name in "AB"]
+    for box in boxes:
+        key(box, "location", {1: (0, 0, 0), 3: (1, 0, 0)})
+    if spare:
+        boxes[0].animation_data.action.copy().use_fake_user = True
+    bpy.context.scene.frame_end = 3
+    takes = export("a.fbx").read_bytes().count(b"\x00\x01AnimStack")
+    assert takes >= 3 if spare else takes == 1
+
+
 def test_a_missing_part_inside_the_bounds_is_noticed():
     add("Room", (0, 0, 0), data=cube(), scale=(3, 3, 3))
     path = export("a.obj")

@@ -41,6 +41,24 @@ def test_a_file_is_done_once_it_has_been_replaced_until_a_new_job_begins(files):
     assert not job.has_turned(DOOR)
 
 
+def test_an_entry_is_on_the_disk_before_the_file_is_replaced(files, monkeypatch):
+    journal().begin(files, resume=False)
+    flushed = []
+    monkeypatch.setattr(os, "fsync", flushed.append)
+    journal().replacing(DOOR)
+    assert len(flushed) == 1
+
+
+def test_a_job_sees_what_another_with_the_same_options_does_meanwhile(files):
+    job = journal()
+    for _ in range(3):
+        DOOR.write_text("closed")
+        turn_door(files)
+        assert job.has_turned(DOOR)
+        journal().begin(files, resume=False)
+        assert not job.has_turned(DOOR)
+
+
 def test_a_line_that_a_kill_cut_short_costs_no_other(files):
     journal().begin(files, resume=False)
     (path,) = Path("state").rglob("*.jsonl")

@@ -212,11 +212,11 @@ def test_a_full_or_closed_standard_output_is_no_traceback(redirection):
 
 @pytest.mark.parametrize("error", [errno.EPIPE, errno.EINVAL])
 def test_a_reader_that_has_gone_stops_the_job_quietly(error):
-    make_files("a")
+    make_files(*range(40))
     script = (
         "import sys; from rotate_about_point.batch import command\n"
         f"def gone(_): raise OSError({error}, 'gone')\n"
         "sys.stdout.write = gone; sys.exit(command.main())"
     )
     status, _, err = run("in", *QUARTER, "--dry-run", command=[sys.executable, "-c", script])
-    assert (status, "gone" in err) == (1, False)
+    assert (status, "gone" in err, "with 0 to go" in err) == (1, False, False)

@@ -4,9 +4,6 @@ Every function returns a `Report`. With `strict=True` any problem raises `TurnEr
 after any exception the scene is as it was.
 """
 
-import numbers as _numbers
-import operator as _operator
-import typing as _typing
 from collections import abc as _abc
 
 import bpy as _bpy
@@ -15,12 +12,13 @@ from .maths import limits as _limits
 from .maths import turn as _turn
 from .maths.animation import timing as _timing
 from .maths.limits import MAX_COPIES, MAX_KEYS
+from .options import OPTIONS as _OPTIONS
+from .scene import arguments as _arguments
 from .scene import copies as _copies
 from .scene import over_time as _over_time
 from .scene import request as _request
 from .scene import turning as _turning
 from .scene.edit_mode import elements as _elements
-from .scene.picture import inputs as _inputs
 from .scene.report import Note, Problem, Report, TurnError
 
 __all__ = [
@@ -40,7 +38,6 @@ _Objects = _abc.Iterable[_bpy.types.Object]
 _Items = _Objects | _abc.Iterable[_bpy.types.PoseBone]
 _Turns = _turn.Turn | _abc.Sequence[_turn.Turn]
 _Progress = _abc.Callable[[float], None] | None
-_HINGES = _typing.get_args(_request.HingeMode)
 
 
 def rotate(
@@ -64,6 +61,7 @@ def rotate(
         keep_orientation: Move only the origins, like the cars of a Ferris wheel.
         keep_children: Leave children that are not listed where they are.
         keys: "KEEP" leaves keys alone and follows Auto Keying. "TURN" turns the whole animation.
+            "WITH_PARENT" does too, about a pivot and an axis that ride with each one's parent.
         ignore_locks: Change locked channels too.
         strict: Change nothing unless everything can turn exactly.
         progress: Is called with numbers from 0 to 1 while keys are turned.
@@ -84,19 +82,25 @@ def rotate(
         >>> door.location[:], report.problems
         ((1.0, 1.0, 0.0), [])
     """
-    _check_choice("keys", keys, ("KEEP", "TURN"))
-    _check_choice("hinge", hinge, _HINGES)
-    items, turns = _checked(objects, turn, bones=True, assembly=assembly)
-    if not items:
+    _arguments.check_choice("keys", keys, _OPTIONS["keys"].values)
+    _arguments.check_choice("hinge", hinge, _OPTIONS["hinge"].values)
+    request = _arguments.request_for(
+        objects,
+        turn,
+        keep_orientation=keep_orientation,
+        keep_children=keep_children,
+        ignore_locks=ignore_locks,
+        strict=strict,
+        progress=progress,
+        assembly=assembly,
+        hinge=hinge,
+        follow="PARENT" if keys == "WITH_PARENT" else None,
+    )
+    if not request.items:
         return Report()
-    request = _request.Request(
-        items, turns, keep_orientation, ignore_locks, strict, progress, hinge, assembly=assembly
-    )
-    if keep_children:
-        request = request.with_children(_inputs.children_of(items), 0)
-    return (
-        _turning.turn_now(request) if keys == "KEEP" else _over_time.turn_over_time(request, None)
-    )
+    if keys == "KEEP":
+        return _turning.turn_now(request)
+    return _over_time.turn_over_time(request, None)
 
 
 def copy(
@@ -130,15 +134,20 @@ def copy(
         >>> [door.location[:] for door in report.created]
         [(1.0, 1.0, 0.0), (0.0, 0.0, 0.0)]
     """
-    count = _whole("count", count)
-    items, turns = _checked(objects, turn, assembly=assembly)
-    _limits.check_copies(count, len(items))
-    if not items:
-        return Report()
-    # Locks guard where the originals stand, and those do not move.
-    request = _request.Request(
-        items, turns, keep_orientation, True, strict, progress, call="COPY", assembly=assembly
+    count = _arguments.whole("count", count)
+    request = _arguments.request_for(
+        objects,
+        turn,
+        call="COPY",
+        keep_orientation=keep_orientation,
+        ignore_locks=True,  # Locks guard where the originals stand, and those do not move.
+        strict=strict,
+        progress=progress,
+        assembly=assembly,
     )
+    _limits.check_copies(count, len(request.items))
+    if not request.items:
+        return Report()
     return _copies.copy_and_turn(request, count, linked=linked)
 
 
@@ -156,7 +165,7 @@ def animate(
     assembly: bool = False,
     hinge: _request.HingeMode = "NEVER",
     keep_children: bool = False,
-    follow: _bpy.types.Object | _bpy.types.PoseBone | None = None,
+    follow: _bpy.types.Object | _bpy.types.PoseBone | _request.FollowMode | None = None,
     follow_axis: bool = True,
 ) -> Report:
     """Key the turn from frame `start` to frame `end`, on top of any motion that is there.
@@ -165,8 +174,10 @@ def animate(
         objects, turn: As for `rotate`.
         start, end: Whole frames. Nothing turns before `start`, and all is done from `end` on.
         easing: "LINEAR", "SMOOTH", "EASE_IN" or "EASE_OUT".
-        follow: An object or pose bone that the pivot travels with. `turn` is as at `start`.
-        follow_axis: Let the axis tilt with `follow`, and not only travel with its origin.
+        follow: What the pivot rides with: an object, a pose bone, "PARENT" for each one's own
+            parent, or "SELF" for a point of each one itself. `turn` is as at `start`.
+        follow_axis: Let the axis tilt with an object or bone that is followed, and not only
+            travel with its origin. With "PARENT" and "SELF" it always rides with the parent.
         keep_orientation, keep_children, ignore_locks, strict, progress: As for `rotate`.
         assembly, hinge: As for `rotate`. A hinge gets two keys, at `start` and `end`.
 
@@ -183,30 +194,27 @@ def animate(
         >>> door.location.to_tuple(3)
         (1.0, 1.0, 0.0)
     """
-    _check_choice("easing", easing, _timing.EASINGS)
-    start, end = _whole("start", start), _whole("end", end)
+    _arguments.check_choice("easing", easing, _timing.EASINGS)
+    _arguments.check_choice("hinge", hinge, _OPTIONS["hinge"].values)
+    start = _arguments.whole("start", start)
+    end = _arguments.whole("end", end)
     _limits.check_frames(start, end)
-    _check_choice("hinge", hinge, _HINGES)
-    items, turns = _checked(objects, turn, bones=True, assembly=assembly)
-    if follow is not None:
-        (follow,) = _existing([follow], "follow", bones=True)
-    if not items:
-        return Report()
-    request = _request.Request(
-        items,
-        turns,
-        keep_orientation,
-        ignore_locks,
-        strict,
-        progress,
-        hinge,
-        follow,
-        follow_axis,
+    request = _arguments.request_for(
+        objects,
+        turn,
         call="ANIMATE",
+        keep_orientation=keep_orientation,
+        keep_children=keep_children,
+        ignore_locks=ignore_locks,
+        strict=strict,
+        progress=progress,
         assembly=assembly,
+        hinge=hinge,
+        follow=_arguments.followed(follow),
+        follow_axis=follow_axis,
     )
-    if keep_children:
-        request = request.with_children(_inputs.children_of(items), 0)
+    if not request.items:
+        return Report()
     return _over_time.turn_over_time(request, _timing.Timing(start, end, easing))
 
 
@@ -232,59 +240,5 @@ def rotate_elements(
     """
     if not isinstance(turn, _turn.Turn):
         raise TypeError(f"turn: expected a Turn, got {type(turn).__name__}")
-    items, _ = _checked(objects, turn)
+    items = list(dict.fromkeys(_arguments.existing(objects, "objects", bones=False)))
     return _elements.turn_elements(items, turn, ignore_locks=ignore_locks, strict=strict)
-
-
-def _checked(
-    objects: _typing.Any, turn: _typing.Any, *, bones: bool = False, assembly: bool = False
-) -> tuple[list[_typing.Any], list[_turn.Turn]]:
-    """The objects without repeats, and one turn or one for each, once all are known to be good."""
-    shared = not isinstance(turn, _abc.Iterable) or isinstance(turn, str)
-    turns = [turn] if shared else list(turn)
-    if wrong := [kind for kind in set(map(type, turns)) if not issubclass(kind, _turn.Turn)]:
-        raise TypeError(f"turn: expected a Turn, or one for each object, got {wrong[0].__name__}")
-    single = isinstance(objects, str | _bpy.types.bpy_struct) or not isinstance(
-        objects, _abc.Iterable
-    )
-    given = _existing([objects] if single else list(objects), "objects", bones=bones)
-    if not shared and len(turns) != len(given):
-        raise ValueError(
-            f"turn: expected {len(given)} turns, one for each object, got {len(turns)}"
-        )
-    items = list(dict.fromkeys(given))
-    assembly = assembly and any(isinstance(item, _bpy.types.Object) for item in items[:1])
-    if not assembly and (shared or len(items) == len(given)):
-        return items, turns
-    own: dict[object, _turn.Turn] = {}
-    for item, its_turn in zip(given, turns * len(given) if shared else turns, strict=True):
-        if own.setdefault(item, its_turn) != its_turn:
-            raise ValueError(f'turn: expected one turn for "{item.name}", got two that differ')
-    leaders = _inputs.assembly_of(items) if assembly else {item: item for item in items}
-    return list(leaders), turns if shared else [own[leader] for leader in leaders.values()]
-
-
-def _existing(items: list[_typing.Any], name: str, *, bones: bool) -> list[_typing.Any]:
-    kinds = set(map(type, items))
-    if bones and kinds == {_bpy.types.PoseBone}:
-        return items
-    if wrong := kinds - {_bpy.types.Object}:
-        expected = "objects, or else pose bones" if bones else "objects"
-        raise TypeError(f"{name}: expected {expected}, got {wrong.pop().__name__}")
-    try:
-        if any(map(_operator.attrgetter("is_evaluated"), items)):
-            return [obj.original for obj in items]
-    except ReferenceError:
-        raise ValueError(f"{name}: expected existing objects, got one that was deleted") from None
-    return items
-
-
-def _check_choice(name: str, value: object, choices: tuple[str, ...]) -> None:
-    if value not in choices:
-        raise ValueError(f"{name}: expected {' or '.join(choices)}, got {value!r}")
-
-
-def _whole(name: str, value: object) -> int:
-    if not isinstance(value, _numbers.Real) or float(value % 1) != 0:
-        raise ValueError(f"{name}: expected a whole number, got {value!r}")
-    return int(float(value))

@@ -14,16 +14,17 @@ from bpy.types import Depsgraph, Object
 from . import api
 from .maths.arrays import Floats, direction, numbers
 from .maths.matrices import affine
-from .maths.turn import Turn, turns_about
+from .maths.turn import Individual, Turn, turns_about
 from .options import Operation, Settings, api_arguments
 from .scene import notes, pivots
 from .scene.data.access import Item, owner_of
 from .scene.data.evaluation import Progress
+from .scene.data.parents import ancestor_among
 from .scene.edit_mode import elements
 from .scene.live import Show, live_elements, live_items
 from .scene.picture.inputs import assembly_of, children_of, descendants_of
 from .scene.report import Report
-from .scene.request import Request
+from .scene.request import FollowMode, Request
 
 _WHOLE_LAP = 1e-6  # An angle this close to a number of laps is that number, rounded to float32.
 _NO_SELECTION = "Nothing is selected to take the pivot from"
@@ -54,6 +55,8 @@ def read_turns(
     sources = _pivot_sources(settings, selection)
     if not sources:
         return peek_turns(settings, selection, cursor)
+    if operation == "ANIMATE" and _is_of_geometry(settings, selection):
+        sources = [*sources, *descendants_of(selection.objects)]
     with pivots.evaluated(sources, settings.start if operation == "ANIMATE" else None) as graph:
         return peek_turns(settings, selection, cursor, graph)
 
@@ -121,7 +124,7 @@ def run(
         return api.rotate_elements(items, turns[0], **api_arguments(settings, "ROTATE_ELEMENTS"))
     if operation == "COPY":
         turns = [turn_per_copy(settings, turn) for turn in turns]
-    turn = turns if settings.pivot == "INDIVIDUAL" else turns[0]
+    turn = Individual(turns) if settings.pivot == "INDIVIDUAL" else turns[0]
     arguments = api_arguments(settings, operation)
     arguments["progress"] = progress
     if operation == "ROTATE":
@@ -141,7 +144,7 @@ def _animate(
     pivot = None
     if settings.pivot in ("OBJECT", "ACTIVE"):
         (pivot,) = _pivot_sources(settings, selection)
-    follow = pivot if settings.follow_pivot else None
+    follow = (pivot or _rides_with(settings, selection)) if settings.follow_pivot else None
     moves_away = pivot and not follow and pivots.moves(pivot, settings.start, settings.end)
     follow_axis = settings.orientation == "PIVOT"
     report = api.animate(
@@ -150,6 +153,15 @@ def _animate(
     if pivot and moves_away:
         report.notes.append(notes.pivot_moves(pivot.name))
     return report
+
+
+def _rides_with(settings: Settings, selection: Selection) -> FollowMode:
+    """What a pivot that is not an object belongs to."""
+    if settings.pivot in ("CENTER", "GROUND"):
+        selected = set(selection.items)
+        roots = [item for item in selected if ancestor_among(item, selected) is None]
+        return "SELF" if len(roots) == 1 else "PARENT"
+    return "SELF" if settings.pivot == "INDIVIDUAL" else "PARENT"
 
 
 def live(settings: Settings, selection: Selection) -> AbstractContextManager[Show]:
@@ -179,6 +191,12 @@ def _pivot_sources(settings: Settings, selection: Selection) -> Sequence[Item]:
     return selection.items if settings.pivot in FROM_SELECTION else []
 
 
+def _is_of_geometry(settings: Settings, selection: Selection) -> bool:
+    """Whether the pivot comes from what is drawn for the selection and its children."""
+    has_objects = any(isinstance(item, Object) for item in selection.items[:1])
+    return settings.pivot in ("CENTER", "GROUND") and has_objects and not selection.in_edit_mode
+
+
 def _pivot_matrix(
     settings: Settings, selection: Selection, cursor: Floats, graph: Depsgraph | None
 ) -> Floats:
@@ -193,8 +211,7 @@ def _pivot_matrix(
         if settings.pivot == "ACTIVE" and selection.in_edit_mode:
             matrix[:3, 3] = elements.active_position(owner_of(sources[0]))
         return matrix
-    of_geometry = settings.pivot in ("CENTER", "GROUND") and not selection.in_edit_mode
-    if of_geometry and sources and isinstance(sources[0], Object):
+    if _is_of_geometry(settings, selection):
         objects = selection.objects
         points = pivots.drawn_extremes([*objects, *descendants_of(objects)], graph)
     else:

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from .arrays import Bools, Floats, Ints, Scalar, take
 from .channels import QUATERNION
-from .matrices import affine, largest, matvec, transform
+from .matrices import affine, determinant, dot, largest, matvec, transform
 from .pose import ROTATION
 from .precision import FLOAT32_STEP, TOLERANCE
 from .turn import Turn, screw_matrices
@@ -34,6 +34,7 @@ class Goal:
     factors: Floats  # How much of the angle and slide is taken: 0 stays, 2 is the second copy.
     keep_orientation: bool = False
     first: Floats | None = None  # 4x4: a motion that comes before the turn.
+    nested: bool = False  # Whether `first` has the motion of each row's carrier in it.
 
     @classmethod
     def of(cls, turns: Sequence[Turn], factors: Floats, keep_orientation: bool) -> Goal:
@@ -50,16 +51,47 @@ class Goal:
             return self
         pivots, axes, angles, slides, factors = (take(array, rows) for array in arrays)
         first = None if self.first is None else take(self.first, rows)
-        return Goal(pivots, axes, angles, slides, factors, self.keep_orientation, first)
+        return Goal(
+            pivots, axes, angles, slides, factors, self.keep_orientation, first, self.nested
+        )
 
     def largest_angle(self) -> float:
         """Of all the whole turns, in radians."""
         return float(np.abs(self.whole_angles).max())
 
-    def following(self, motion: Floats, along: Floats | None) -> Goal:
-        """The goal if the turn travels by `motion` (frames, 1, 4, 4), and the rows by `along`."""
-        pivots, axes = transform(motion, self.pivots), matvec(motion[..., :3, :3], self.axes)
-        return replace(self, pivots=pivots, axes=axes, first=along)
+    def following(self, of_pivots: Floats, of_axes: Floats, first: Floats | None = None) -> Goal:
+        """The goal if pivots and axes ride with these motions, and rows take `first` before all."""
+        linear = of_axes[..., :3, :3]
+        axes = matvec(linear, self.axes)
+        stretch = np.sqrt(dot(axes, axes))
+        axes = np.where(stretch[..., None] > 0, axes / stretch[..., None], self.axes)
+        # A mirror reverses the right-hand rule, but not the direction of a slide.
+        sense = np.where(determinant(linear) < 0, -1.0, 1.0)
+        return replace(
+            self,
+            pivots=transform(of_pivots, self.pivots),
+            axes=axes * sense[..., None],
+            slides=self.slides * stretch * sense,
+            first=first,
+        )
+
+    def under(self, carrier: Ints, worlds: Floats | None = None) -> Goal:
+        """The goal if each row goes with its `carrier`, and takes its own turn there.
+
+        With orientations kept, that needs the `worlds`, unless each row's pivot is its origin.
+        """
+        if (carrier < 0).all():
+            return self
+        own = self.motions(affine(np.eye(3), self.pivots) if worlds is None else worlds)
+        total = np.array(np.broadcast_to(own, (len(own), len(carrier), 4, 4)))
+        further = carrier
+        for _ in range(len(carrier).bit_length()):  # Each round doubles the levels covered.
+            carried = further >= 0
+            total[:, carried] = total[:, further[carried]] @ total[:, carried]
+            further = at_carriers(further, further, -1)
+        above = np.where((carrier >= 0)[:, None, None], total[:, carrier], np.eye(4))
+        first = above if self.first is None else above @ self.first
+        return replace(self.following(above, above, first), nested=True)
 
     @cached_property
     def matrices(self) -> Floats:

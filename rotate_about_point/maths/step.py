@@ -56,6 +56,7 @@ def find_step(
     """Return the step, the shear (rows,) that channels cannot hold, and which spaces collapsed.
 
     Rows that a carrier has `carried` take the shortest way, since it took the whole turns for them.
+    In a nested goal they have turns of their own.
     """
     count = len(pose.modes)
     local_from_world, collapsed = invert(new.world_from_local)
@@ -75,7 +76,8 @@ def find_step(
     angle = goal.angles
     error = largest(rotations.matrix_from_axis_angle(axis, angle) - linear, 2).max(axis=0)
     other = ~(error <= NOISE)
-    other = other | carried if carried.any() else other
+    if carried.any() and not goal.nested:
+        other = other | carried
     shear = np.zeros(1)
     if other.any():
         shear = distortion(linear).max(axis=0)

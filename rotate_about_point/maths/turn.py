@@ -161,6 +161,10 @@ class Turn:
         return result
 
 
+class Individual(list[Turn]):
+    """A turn for each object, which a child takes where its parent's turn has put it."""
+
+
 def turns_about(turn: Turn, pivots: Floats) -> list[Turn]:
     """The same turn about each of many finite `pivots`, without checking it again for each."""
     turns = [object.__new__(Turn) for _ in pivots]

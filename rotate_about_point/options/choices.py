@@ -57,6 +57,7 @@ ORDERS = tuple(
 KEYS = (
     Choice(0, "KEEP", "Keep", "Leave existing keyframes alone, and follow Auto Keying"),
     Choice(1, "TURN", "Turn", "Turn the whole animation, on every frame"),
+    Choice(2, "WITH_PARENT", "With Parent", "Turn it about a pivot that rides with the parent"),
 )
 EASINGS = (
     Choice(0, "LINEAR", "Linear", "Turn at a steady speed", "IPO_LINEAR"),

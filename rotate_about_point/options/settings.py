@@ -19,7 +19,7 @@ class Settings(TurnSettings):
         "KEEP",
         "Keys",
         "Choose what happens to animation",
-        Row("OPTIONS", expand=True, modes=_OBJECTS_AND_BONES),
+        Row("OPTIONS", modes=_OBJECTS_AND_BONES),
         choices=choices.KEYS,
         calls=("ROTATE",),
         flag=Flag("turn existing animation too", default="TURN"),
@@ -117,13 +117,11 @@ class Settings(TurnSettings):
     follow_pivot: bool = option(
         False,
         "Follow Pivot",
-        "Let the pivot travel with the pivot object, instead of staying where it starts",
-        Row("ANIMATE", pivots=("OBJECT", "ACTIVE")),
+        "Let the pivot ride with the pivot object, or else with the parent or the object itself",
+        Row("ANIMATE"),
         calls=("ANIMATE",),
         in_api=False,
-        flag=Flag(
-            "let an animated turn travel with the pivot object", "pivot", needs=("pivot_object",)
-        ),
+        flag=Flag("let an animated pivot ride with its object, or with the parent", "pivot"),
         panel_default=True,
     )
 

@@ -33,7 +33,8 @@ def copy_and_turn(request: Request, count: int, *, linked: bool) -> Report:
         found = [*copier.homes.notes(), *_shared_pointers(originals, sets[-1])]
         copier.homes.hide_like_originals(copies)
         turns = request.turns if len(request.turns) == 1 else list(request.turns) * count
-        request = replace(request, items=copies, turns=turns, factors=factors)
+        leaders = {twins[obj]: twins[to] for twins in sets for obj, to in request.leaders.items()}
+        request = replace(request, items=copies, turns=turns, factors=factors, leaders=leaders)
         report = turn_over_time(request, None)
         undo.pop_all()
     in_view = set(bpy.context.view_layer.objects if bpy.context.view_layer else ())

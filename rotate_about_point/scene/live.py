@@ -27,7 +27,8 @@ def live_items(request: Request) -> Iterator[Show]:
         def show(turn: Turn) -> None:
             turning.evaluation.order.expire()
             writer.restore(rows)
-            turning.solver(writer, replace(request, turns=[turn]).goal).run()
+            goal = replace(request, turns=[turn]).goal
+            turning.solver(writer, lambda _: goal).run()
 
         yield show
         turning.undo.close()

@@ -11,34 +11,30 @@ from bpy.types import Depsgraph, Object, Scene
 
 from ..maths.animation.timing import Timing
 from ..maths.arrays import Floats
-from ..maths.goal import Goal
 from . import faults, notes
-from .animation.follow import following, stand_still, worlds_of
-from .animation.keyframe_writer import KeyframeWriter, NeedsEveryFrame
+from .animation.follow import goal_over_time, taken_along
+from .animation.keyframe_writer import KeyframeWriter
 from .animation.movers import Movers
 from .animation.schedule import Schedule
 from .data.access import Item, present
 from .data.playback import Playback, frame_handler_names
 from .data.simulations import simulated_bodies
+from .data.trajectories import stand_still
 from .faults import Fault
 from .members.base import Members
+from .picture.instancers import GoalOf
 from .report import Note, Report
 from .request import Request
 from .solve.pose_writer import PoseWriter
 from .solve.solver import Solver
-from .turning import Turning, all_or_nothing
+from .turning import Turning, attempted
 
 
 def turn_over_time(request: Request, timing: Timing | None) -> Report:
     """Turn gradually with a `timing`, or else fully on all frames."""
     angle = request.goal.largest_angle()
     arc_times = timing.key_times(angle, len(request.items)) if timing else np.zeros(0)
-    try:
-        with all_or_nothing(request, timing) as turning:
-            return _OverTime(turning, timing, arc_times).turn(every_frame=False)
-    except NeedsEveryFrame:
-        with all_or_nothing(request, timing) as turning:
-            return _OverTime(turning, timing, arc_times).turn(every_frame=True)
+    return attempted(request, timing, lambda turning: _OverTime(turning, timing, arc_times).turn())
 
 
 class _OverTime:
@@ -50,7 +46,7 @@ class _OverTime:
         self._timing = timing
         self._arc_times = arc_times
         self._scene = turning.evaluation.scene
-        followed = [request.follow] if request.follow else []
+        followed = [] if isinstance(request.follow, str | None) else [request.follow]
         self._movers = Movers([*request.items, *followed], self._scene, any_constraint=bool(timing))
         self._follows = any(map(self._movers.moves, followed))
         self._playback = Playback(turning.evaluation, in_real_scene=bool(self._movers.needs_scene))
@@ -59,10 +55,10 @@ class _OverTime:
             played = self._playback.in_real_scene
             self._held = _held(self._scene, gradual=bool(timing), played=played)
 
-    def turn(self, *, every_frame: bool) -> Report:
-        """With `every_frame`, treat all as moving."""
+    def turn(self) -> Report:
+        """Solve and report."""
         turning, timing = self._turning, self._timing
-        still, moving = ([], list(self._request.items)) if every_frame else self._split()
+        still, moving = self._split()
         # Nothing still depends on what moves, so that goes second.
         solvers = []
         if still:
@@ -84,35 +80,44 @@ class _OverTime:
 
     def _split(self) -> tuple[list[Item], list[Item]]:
         """The items that stand still, and those that have to be read on every frame."""
-        items = self._request.items
-        moving = [item for item in items if self._movers.moves(item)]
-        may_share_a_hinge = moving and self._request.hinge != "NEVER"
-        if self._follows or may_share_a_hinge:
-            return [], list(items)
-        return [item for item in items if not self._movers.moves(item)], moving
+        request, moves = self._request, self._movers.moves
+        # Whatever rides on something that moves has to keep up with it.
+        moving = {item for item in request.items if moves(item)}
+        if request.follow:
+            moving |= {item for item, leader in request.leaders.items() if leader in moving}
+        may_share_a_hinge = moving and request.hinge != "NEVER"
+        if request.every_frame or self._follows or may_share_a_hinge:
+            return [], list(request.items)
+        still = [item for item in request.items if item not in moving]
+        return still, [item for item in request.items if item in moving]
 
     def _solver_for_still(self, items: list[Item]) -> Solver:
-        request = self._request
+        request = replace(self._request, follow=None)  # Nothing moves for a pivot to ride on.
         members = self._turning.members(items, self._held)
         if not self._timing:
             writer = PoseWriter(members, ignore_locks=request.ignore_locks)
-            return self._turning.solver(writer, request.goal)
+            return self._turning.solver(writer, self._goal_of(np.ones((1, 1)), request))
         schedule = Schedule.sparse(self._timing, request.goal.largest_angle(), self._arc_times)
-        return self._turning.solver(self._writer(members, schedule), self._goal(schedule))
+        goal_of = self._goal_of(schedule.factors(), request)
+        return self._turning.solver(self._writer(members, schedule), goal_of)
 
     def _solver_for_moving(self, items: list[Item], still: list[Item]) -> Solver:
+        turning, timing, request = self._turning, self._timing, self._request
+        if not (self._follows or isinstance(request.follow, str)):
+            request = replace(request, follow=None)  # It stands still, and need not be read.
         frames = self._movers.frames
-        if not (frames or self._timing):
+        if not (frames or timing):
             frames = [self._scene.frame_current]
-        schedule = Schedule.dense(frames, len(items), self._timing, self._arc_times)
-        members = self._turning.members(items, self._held, outsiders=still)
-        writer = self._writer(members, schedule)
-        goal = self._goal(schedule)
-        if self._timing:
-            self._turning.notes += _notes_on_own_motion(writer, self._timing)
-            if self._follows:
-                goal = self._following(writer, goal, self._timing)
-        return self._turning.solver(writer, goal)
+        schedule = Schedule.dense(frames, len(items), timing, self._arc_times)
+        writer = self._writer(turning.members(items, self._held, outsiders=still), schedule)
+        turning.trajectories.play(self._playback, schedule.frames, timing.start if timing else None)
+        turning.trajectories.remember(items, writer.first.worlds)
+        if timing:
+            turning.notes += _notes_on_own_motion(writer, timing)
+            taken = np.flatnonzero(taken_along(request, items, turning.trajectories)).tolist()
+            turning.hinging.taken_along = taken
+            turning.notes += [Note(items[row].name, notes.TAKEN_ALONG) for row in taken]
+        return turning.solver(writer, self._goal_of(schedule.factors(), request))
 
     def _writer(self, members: Members, schedule: Schedule) -> KeyframeWriter:
         edits, ignore_locks = self._turning.edits, self._request.ignore_locks
@@ -120,21 +125,8 @@ class _OverTime:
         _hold_what_hangs(writer, self._held)
         return writer
 
-    def _goal(self, schedule: Schedule) -> Goal:
-        goal = self._request.goal
-        return replace(goal, factors=goal.factors * schedule.factors())
-
-    def _following(self, writer: KeyframeWriter, goal: Goal, timing: Timing) -> Goal:
-        """Let the pivot travel, and note the rows that it takes along."""
-        request, frames = self._request, writer.schedule.frames
-        followed = worlds_of(present(request.follow), frames, self._playback)
-        start = int(np.searchsorted(frames, timing.start))
-        worlds = writer.first.worlds
-        goal, taken = following(goal, followed, worlds, start, with_axis=request.follow_axis)
-        rows = np.flatnonzero(taken).tolist()
-        self._turning.hinging.taken_along = rows
-        self._turning.notes += [Note(request.items[row].name, notes.TAKEN_ALONG) for row in rows]
-        return goal
+    def _goal_of(self, shares: Floats, request: Request) -> GoalOf:
+        return lambda items: goal_over_time(request, items, shares, self._turning.trajectories)
 
     def _playback_notes(self) -> list[Note]:
         if not self._playback.played:

@@ -12,12 +12,12 @@ from bpy.types import Depsgraph, Object, Scene
 from ..maths.arrays import Floats
 from ..maths.matrices import affine, invert_linear, transform
 from ..maths.precision import whole_if_near
-from .animation.follow import stand_still, worlds_of
 from .animation.movers import Movers
 from .data.access import Item, owner_of, present
 from .data.evaluation import Evaluation
 from .data.playback import Playback
 from .data.table import ObjectOrder, Table
+from .data.trajectories import stand_still, worlds_of
 from .edit_mode import elements
 from .picture import drawn
 
@@ -86,15 +86,18 @@ def moves(item: Item, start: int, end: int) -> bool:
         last = max([end, *movers.frames])
         frames = np.append(start, start + (last - start) * _SPREAD)
         playback = Playback(evaluation, in_real_scene=False)
-        origins = worlds_of(item, frames, playback)[..., :3, 3]
+        origins = worlds_of([item], frames, playback)[..., :3, 3]
         return not stand_still(affine(np.eye(3), origins))[0]
 
 
 def drawn_extremes(objects: Sequence[Object], graph: Depsgraph | None) -> Floats:
     """(points, 3) with the same box as all that is drawn for some objects. Else their origins."""
     origins = world_matrices(objects, graph)[:, :3, 3]
-    graph = graph or present(present(bpy.context.view_layer).depsgraph)
+    current = present(present(bpy.context.view_layer).depsgraph)
+    graph = graph or current
     shown = drawn.shown_among(graph, objects)
+    # On another frame, what needs a simulation has a place but no geometry.
+    simulated = drawn.shown_among(current, objects) - shown if graph != current else set()
     ends: list[Floats] = []
 
     def add(evaluated: Object, matrix: Floats) -> None:
@@ -103,6 +106,8 @@ def drawn_extremes(objects: Sequence[Object], graph: Depsgraph | None) -> Floats
 
     for obj in shown:
         add(obj.evaluated_get(graph), world_matrix(obj, graph))
+    for obj in simulated:
+        add(obj.evaluated_get(current), world_matrix(obj, graph))
     for _, source, matrix in drawn.instances(graph, shown):
         add(source, matrix)
     return np.array(ends) if ends else origins

@@ -16,18 +16,20 @@ from . import faults, notes
 from .advice import advised
 from .animation.autokey import auto_key
 from .animation.edits import Edits
+from .animation.follow import goal_over_time
 from .data.access import Item, label, owner_of, present
 from .data.evaluation import Evaluation
 from .data.simulations import simulated_bodies
+from .data.trajectories import Trajectories
 from .faults import Fault
 from .hinges.hinging import Hinging
 from .members.base import Members
 from .members.bones import BoneMembers
 from .members.objects import ObjectMembers
 from .picture.check import Picture, Viewer
-from .picture.instancers import cancelling
+from .picture.instancers import GoalOf, cancelling
 from .report import Note, Report, TurnError
-from .request import Request
+from .request import Request, TryAgain
 from .solve.pose_writer import PoseWriter
 from .solve.solver import Solver
 
@@ -41,6 +43,7 @@ class Turning:
         self.request = self.picture.request
         self.undo = ExitStack()  # Closing it takes back all that the call has done.
         self.edits = Edits(evaluation)
+        self.trajectories = Trajectories(evaluation)
         self.hinging = Hinging(self.request, timing)
         self.writers: list[PoseWriter] = []
         self.notes: list[Note] = []
@@ -66,16 +69,23 @@ class Turning:
         members = self.members(self.request.items, held)
         return PoseWriter(members, ignore_locks=self.request.ignore_locks)
 
-    def solver(self, writer: PoseWriter, goal: Goal) -> Solver:
-        """For a writer's rows, given the goal of all the request's."""
-        request, items = self.request, writer.members.items
-        if len(items) < len(request.items) or self.picture.sources:
-            rows = np.array([request.rows[item] for item in items])
-            goal = cancelling(goal, rows, writer.first.worlds, request, self.picture.sources)
+    def solver(self, writer: PoseWriter, goal_of: GoalOf | None = None) -> Solver:
+        """For a writer's rows. By default each takes its whole turn, as things stand."""
+        goal_of = goal_of or self._whole_goal
+        items = writer.members.items
+        goal = goal_of(items)
+        if self.picture.sources:
+            goal = cancelling(goal, items, writer.first.worlds, self.picture.sources, goal_of)
         if writer not in self.writers:
             self.writers.append(writer)
             self.undo.callback(writer.restore_all)
-        return Solver(writer, goal, hinged=request.hinge != "NEVER")
+        return Solver(writer, goal, hinged=self.request.hinge != "NEVER")
+
+    def _whole_goal(self, items: Sequence[Item]) -> Goal:
+        request = self.request
+        if items is request.items:
+            return request.goal
+        return goal_over_time(request, items, np.ones((1, 1)), self.trajectories)
 
     def solve(
         self, solver: Solver, attempt: Callable[[Solver], dict[int, Fault]] = Solver.run
@@ -86,8 +96,19 @@ class Turning:
             missed = attempt(solver)
         else:
             missed = self.hinging.run(solver, lambda: attempt(solver), self.undo)
+        items = solver.writer.members.items
+        self._check_stuck({items[row] for row in missed if solver.has_left_alone(row)})
         missed = advised(missed, solver, self.request)
-        return {solver.writer.members.items[row]: fault for row, fault in missed.items()}
+        return {items[row]: fault for row, fault in missed.items()}
+
+    def _check_stuck(self, stuck: set[Item]) -> None:
+        """Start again if others were to be taken along by something that could not move."""
+        request = self.request
+        if stuck <= request.stuck:
+            return
+        relied_on = set(map(request.carrier_of, request.items))
+        if not relied_on.isdisjoint(stuck - request.stuck):
+            raise TryAgain(stuck=frozenset(stuck))
 
     def report(self, missed: dict[Item, Fault]) -> Report:
         """Check the picture too. Raises TurnError if the request is strict and anything missed."""
@@ -125,14 +146,25 @@ def all_or_nothing(request: Request, timing: Timing | None = None) -> Iterator[T
         undo.pop_all()
 
 
+def attempted(request: Request, timing: Timing | None, turn: Callable[[Turning], Report]) -> Report:
+    """Make a `turn`, all or nothing, as often as it asks to try again."""
+    while True:
+        try:
+            with all_or_nothing(request, timing) as turning:
+                return turn(turning)
+        except TryAgain as again:
+            request = again.changed(request)
+
+
 def turn_now(request: Request) -> Report:
     """Turn objects or pose bones at the current frame."""
-    with all_or_nothing(request) as turning:
-        solver = turning.solver(turning.pose_writer(), turning.request.goal)
-        turning.picture.remember(turning.view)
-        return turning.report(
-            turning.solve(solver, lambda _: _solve_and_key(solver, turning.edits))
-        )
+    return attempted(request, None, _turn_now)
+
+
+def _turn_now(turning: Turning) -> Report:
+    solver = turning.solver(turning.pose_writer())
+    turning.picture.remember(turning.view)
+    return turning.report(turning.solve(solver, lambda _: _solve_and_key(solver, turning.edits)))
 
 
 def _solve_and_key(solver: Solver, edits: Edits) -> dict[int, Fault]:

@@ -99,7 +99,7 @@ def test_values_as_people_type_them(line, name, value):
         ("in/a.glb --angle 1 --in-place", "for .blend files only"),
         ("in --angle 1 --in-place --format glb", "for .blend files only"),
         ("in --angle 1 --dry-run --resume", "--resume needs --in-place"),
-        ("in --angle 1 --dry-run --follow-pivot", "needs --frames and --pivot-object"),
+        ("in --angle 1 --dry-run --follow-pivot", "needs --frames"),
         ("empty --angle 1 --dry-run", "no .blend file"),
     ],
 )

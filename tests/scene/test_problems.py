@@ -264,7 +264,7 @@ def test_bad_arguments_name_the_cause():
         api.rotate(["Object"], TILTED)
     with pytest.raises(TypeError, match="expected a Turn"):
         api.rotate([obj], TILTED.matrix)
-    with pytest.raises(ValueError, match="keys: expected KEEP or TURN, got 'all'"):
+    with pytest.raises(ValueError, match="keys: expected KEEP or TURN or WITH_PARENT, got 'all'"):
         api.rotate([obj], TILTED, keys="all")
     assert api.rotate([], TILTED) == api.Report()
     assert snapshot() == before

@@ -21,6 +21,7 @@ from ..faults import Fault
 from ..members.base import Members
 from ..members.guards import Guards
 from ..report import Note
+from ..request import TryAgain
 from ..solve.pose_writer import Change, PoseWriter, Snapshot
 from .arcs import arc_keys
 from .bake import Extent, baked_keys
@@ -33,10 +34,6 @@ from .schedule import Schedule
 # The ways to key a row. Each is tried if Blender does not show what the one before should give.
 _GENTLE, _THINNED, _EVERY_FRAME = range(3)
 _CONFIRMED = np.array([0.29, 0.53, 0.71])  # As shares of a schedule.
-
-
-class NeedsEveryFrame(Exception):
-    """Something that seemed still must be baked, and a sparse schedule has too few frames."""
 
 
 class KeyframeWriter(PoseWriter):
@@ -178,7 +175,7 @@ class KeyframeWriter(PoseWriter):
 
     def _bake(self, change: Change) -> dict[int, Fault]:
         if not self.schedule.keyable.any():
-            raise NeedsEveryFrame
+            raise TryAgain(every_frame=True)  # A sparse schedule has too few frames to bake.
         groups: dict[tuple[Extent, bool], dict[int, list[float]]] = defaultdict(dict)
         for place, row in enumerate(change.rows.tolist()):
             self._ways[row] = max(self._ways[row], _THINNED)

@@ -14,9 +14,9 @@ from bpy.types import ID, Constraint, DriverTarget, FCurve, Modifier, NlaStrip, 
 from ..data import links
 from ..data.access import Item, animation_of, owner_of, present
 from ..data.actions import drivers, holders, setting_curves
+from ..data.parents import has_special_parent
 from ..data.simulations import has_cache, may_be_simulated
 from ..data.versions import curves_of
-from ..members.objects import has_special_parent
 
 _TRANSFORM_PATHS = (
     *("location", "rotation_", "scale", "delta_"),

@@ -36,7 +36,7 @@ class Stack:
         """Sort the constraints of an object or a pose bone."""
         stack = cls([], [])
         for constraint in owner.constraints:
-            if not constraint.mute or _is_switched(owner, constraint):
+            if not constraint.mute or is_switched(owner, constraint):
                 (stack.parent_like if _acts_as_parent(constraint) else stack.others).append(
                     constraint
                 )
@@ -77,9 +77,9 @@ class Stack:
         return acting[0] if acting and isinstance(acting[0], ChildOfConstraint) else None
 
 
-def _is_switched(owner: Item, constraint: Constraint) -> bool:
-    """Whether keys or drivers turn it on and off."""
-    paths = constraint.path_from_id("enabled"), constraint.path_from_id("mute")
+def is_switched(owner: Item, constraint: Constraint) -> bool:
+    """Whether keys or drivers turn it on and off, or fade it."""
+    paths = tuple(map(constraint.path_from_id, ("enabled", "mute", "influence")))
     return moves_channel(owner_of(owner), paths)
 
 

@@ -56,7 +56,7 @@ class Hinge:
                 getattr(self._hinge, name).z = value
             elif value or name == "rotation_euler":
                 self._key(self._hinge, name, 2, timing.keys(0.0, value))
-        if timing and self._request.follow:
+        if timing and not isinstance(self._request.follow, str | None):
             self._follow(self._request.follow, timing.start)
 
     def turn(self, item: Item) -> list[Constraint]:

@@ -8,7 +8,7 @@ from typing import cast
 
 import bpy
 import numpy as np
-from bpy.types import ChildOfConstraint, Constraint, Curve, FCurve, Object
+from bpy.types import ChildOfConstraint, Constraint, FCurve, Object
 from mathutils import Matrix
 
 from ...maths import channels
@@ -20,12 +20,12 @@ from ..data.access import Item, editable, present
 from ..data.actions import moves_channel, setting_curves
 from ..data.constraints import Stack
 from ..data.evaluation import Evaluation
+from ..data.parents import has_special_parent, is_path
 from ..data.table import NOW, Recording, Table, Track
 from ..faults import Fault
 from .base import Members, find_carriers
 
 _NO_SCALE = 1e-6  # Under this, a basis cannot be inverted.
-_PLAIN_PARENTS = ("OBJECT", "ARMATURE", "LATTICE")
 
 
 class ObjectMembers(Members):
@@ -167,7 +167,7 @@ class ObjectMembers(Members):
     def _with_special_parents(self, parents: dict[int, Object]) -> set[int]:
         if not parents:
             return set()
-        paths = set(filter(_is_path, set(parents.values()))) if bpy.data.curves else set()
+        paths = set(filter(is_path, set(parents.values()))) if bpy.data.curves else set()
         unusual = np.flatnonzero(self.table.enums("parent_type")).tolist()
         on_paths = [row for row, parent in parents.items() if parent in paths] if paths else []
         return {row for row in unusual + on_paths if has_special_parent(self._objects[row])}
@@ -193,17 +193,6 @@ class ObjectMembers(Members):
                 settings = constraint.bl_rna.properties.keys()
                 _mirror_settings(obj, constraint, probe.constraints.copy(constraint), settings)
         return probe
-
-
-def has_special_parent(obj: Object) -> bool:
-    """Whether it hangs from a bone, vertices or a path rather than from its parent's matrix."""
-    return obj.parent is not None and (
-        obj.parent_type not in _PLAIN_PARENTS or _is_path(obj.parent)
-    )
-
-
-def _is_path(obj: Object) -> bool:
-    return obj.type == "CURVE" and cast(Curve, obj.data).use_path
 
 
 def _follows(obj: Object) -> Object | None:

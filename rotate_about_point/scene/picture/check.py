@@ -24,7 +24,7 @@ from ..report import Note
 from ..request import Request
 from . import drawn
 from .inputs import Inputs, children_of
-from .instancers import source_rows
+from .instancers import sources_of
 
 # Gives the evaluated scene on a frame where the turn is complete.
 Viewer = Callable[[], AbstractContextManager[Depsgraph]]
@@ -38,7 +38,7 @@ class Picture:
         self._inputs: dict[Object, Inputs] = {}
         self._before: dict[Object, Floats] = {}
         self._other_scenes = [scene for scene in bpy.data.scenes if scene != self._scene]
-        self.sources: dict[int, int] = {}
+        self.sources: dict[Item, Item] = {}
         if not isinstance(request.items[0], Object):
             return
         objects = cast(list[Object], request.items)
@@ -49,9 +49,9 @@ class Picture:
         chosen = [obj for obj in objects if obj.modifiers]
         chosen += [objects[row] for row in np.flatnonzero(special).tolist()]
         self._inputs = {obj: Inputs.of(obj) for obj in chosen if self._moves(obj)}
-        self.sources = source_rows(request, self._inputs)
+        self.sources = sources_of(request, self._inputs)
         if self.sources:  # Their children must not share in the placing.
-            children = children_of([objects[row] for row in self.sources])
+            children = children_of(list(self.sources))
             self.request = request.with_children([c for c in children if c not in request.rows], 1)
 
     def remember(self, view: Viewer) -> None:
@@ -74,7 +74,7 @@ class Picture:
         problems, found = {}, []
         for obj, inputs in self._inputs.items():
             twice = [] if obj in same else self._twice(obj, missed)
-            if self.request.rows[obj] in self.sources:
+            if obj in self.sources:
                 if obj in missed or any(source in missed for source in inputs.sources):
                     twice = [source for source in inputs.sources if source not in missed]
                 elif not twice:
@@ -114,8 +114,8 @@ class Picture:
 
     def _moves(self, obj: Object) -> bool:
         request = self.request
-        turn = request.turns[request.rows[obj] if len(request.turns) > 1 else 0]
-        return bool((turn.angle or turn.slide) and request.factors.get(obj, 1))
+        turn = request.turn_of(obj)
+        return bool((turn.angle or turn.slide) and request.factor_of(obj))
 
     def _moves_like(self, obj: Object, other: Object, missed: Collection[object]) -> bool:
         own, row = self._row(obj), self._row(other, missed)
@@ -128,7 +128,7 @@ class Picture:
 
     def _twice(self, obj: Object, missed: Collection[object]) -> list[Object]:
         """The sources that turn, unless the instancer is placed to make up for them."""
-        if self.request.rows[obj] in self.sources:
+        if obj in self.sources:
             return []
         return [s for s in self._inputs[obj].sources if self._row(s, missed) is not None]
 

@@ -6,57 +6,60 @@ instancer must first take I·O·S⁻¹·O⁻¹·I⁻¹, which cancels that, and 
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
 from bpy.types import Object
 
-from ...maths.arrays import Floats, Ints
+from ...maths.arrays import Floats
 from ...maths.goal import Goal
 from ...maths.matrices import affine, invert
-from ..data.access import present
+from ..data.access import Item, owner_of, present
 from ..data.links import nearest
 from ..request import Request
 from .inputs import Inputs
 
+# Gives the goal of any of a request's items.
+GoalOf = Callable[[Sequence[Item]], Goal]
 
-def source_rows(request: Request, inputs: Mapping[Object, Inputs]) -> dict[int, int]:
-    """By the row of an instancer: a row whose motion its whole collection takes."""
-    if request.keep_orientation or request.follow:
+
+def sources_of(request: Request, inputs: Mapping[Object, Inputs]) -> dict[Item, Item]:
+    """By instancer: an item whose motion its whole collection takes."""
+    follows_an_object = request.follow and not isinstance(request.follow, str)
+    if request.keep_orientation or follows_an_object:
         return {}
-    found, known = {}, dict[object, int | None]()
+    found: dict[Item, Item] = {}
+    known: dict[object, Item | None] = {}
     for obj, own in inputs.items():
         if obj.instance_type == "COLLECTION" and own.sources:
             if obj.instance_collection not in known:
-                known[obj.instance_collection] = _common_row(request, own.sources)
-            if (source := known[obj.instance_collection]) is not None:
-                found[request.rows[obj]] = source
+                known[obj.instance_collection] = _common_mover(request, own.sources)
+            if source := known[obj.instance_collection]:
+                found[obj] = source
     return found
 
 
 def cancelling(
-    goal: Goal, rows: Ints, worlds: Floats, request: Request, sources: Mapping[int, int]
+    goal: Goal, items: Sequence[Item], worlds: Floats, sources: Mapping[Item, Item], goal_of: GoalOf
 ) -> Goal:
-    """The goal of some `rows`, given that of all the request's, and the rows' world matrices."""
-    own = goal.take(rows)
-    places = [place for place, row in enumerate(rows.tolist()) if row in sources] if sources else []
+    """The `goal` of some items, which stand at `worlds`, with the instancers placed."""
+    places = [place for place, item in enumerate(items) if item in sources]
     if not places:
-        return own
-    first = np.tile(np.eye(4), (len(worlds), len(rows), 1, 1))
-    for place in places:
-        instancer = request.items[rows[place]]
-        assert isinstance(instancer, Object)
-        offset = np.array(present(instancer.instance_collection).instance_offset)
-        shown = worlds[:, place] @ affine(np.eye(3), -offset)
-        source = goal.matrices[:, min(sources[rows[place]], goal.matrices.shape[1] - 1)]
-        first[:, place] = shown @ invert(source)[0] @ invert(shown)[0]
-    return replace(own, first=first)
+        return goal
+    instancers = [owner_of(items[place]) for place in places]
+    offsets = np.array([present(obj.instance_collection).instance_offset[:] for obj in instancers])
+    shown = worlds[:, places] @ affine(np.eye(3), -offsets)
+    source_motions = goal_of([sources[obj] for obj in instancers]).matrices
+    first = np.tile(np.eye(4), (len(worlds), len(items), 1, 1))
+    first[:, places] = shown @ invert(source_motions)[0] @ invert(shown)[0]
+    return replace(goal, first=first if goal.first is None else goal.first @ first)
 
 
-def _common_row(request: Request, objects: list[Object]) -> int | None:
+def _common_mover(request: Request, objects: list[Object]) -> Item | None:
     found = [nearest(obj, request.rows) for obj in objects]
     rows = np.array([row for row in found if row is not None], np.intp)
-    if len(rows) < len(found) or not request.factors.get(request.items[rows[0]], 1):
+    if len(rows) < len(found) or not request.factor_of(request.items[rows[0]]):
         return None
-    return int(rows[0]) if request.goal.shared_by(rows, np.full_like(rows, rows[0])).all() else None
+    is_shared = request.goal.shared_by(rows, np.full_like(rows, rows[0])).all()
+    return request.items[rows[0]] if is_shared else None

@@ -65,6 +65,10 @@ class Solver:
         batches = self._batches(np.arange(len(self._members.items)))
         return {row: f for rows in batches for row, f in self._plan(rows, None).faults.items()}
 
+    def has_left_alone(self, row: int) -> bool:
+        """Whether a row has met a fault, and so keeps its channels."""
+        return row in self._rows.faults
+
     def leave_to_hinges(self, rows: Collection[int]) -> None:
         """Have just these rows keep their channels. All that had failed get another chance."""
         self._rows.reset(

@@ -33,7 +33,7 @@ def request_for(
     if request.assembly and isinstance(items[0], Object):
         found = inputs.assembly_of(items)
         parts: dict[Item, Item] = {part: leader for part, leader in found.items() if part != leader}
-        request = replace(request.with_followers(parts), unasked=0)
+        request = replace(request.with_followers(parts), unasked=frozenset())
     if keep_children:
         request = request.with_children(inputs.children_of(request.items), 0)
     return request

@@ -1,4 +1,4 @@
-"""The collections that copies join, and how they are shown there."""
+"""The collections that copies and hinges join, and how they are shown there."""
 
 from __future__ import annotations
 
@@ -17,35 +17,46 @@ from .report import Note
 class Homes:
     """A copy joins its original's collections, but for those that are linked or instanced."""
 
-    def __init__(self, originals: list[Object]) -> None:
-        self._originals, self._kept_out = originals, list[Object]()
+    def __init__(self, originals: list[Object], *, beside: bool = False) -> None:
+        """What goes `beside` the originals is a part of them, so it is instanced with them too."""
+        self._originals = originals
+        self._kept_out: list[Object] = []
         self._homes: dict[Object, list[Collection]] = {obj: [] for obj in originals}
         self._link_states: dict[tuple[Collection, Object], str] = {}
         roots = [scene.collection for scene in bpy.data.scenes if editable(scene)]
-        parents: dict[Collection, list[Collection]] = defaultdict(list)
+        self._parents: dict[Collection, list[Collection]] = defaultdict(list)
         for collection in (*bpy.data.collections, *roots):
             for child in collection.children:
-                parents[child].append(collection)
-        instanced = _instanced() if bpy.data.collections else set()
-
-        def open_homes(collection: Collection) -> list[Collection]:
-            if not (collection.library or collection.override_library or collection in instanced):
-                return [collection]
-            return [home for parent in parents[collection] for home in open_homes(parent)]
-
+                self._parents[child].append(collection)
+        self._closed = _instanced() if bpy.data.collections and not beside else set()
         for collection in (*bpy.data.collections, *roots):
-            for obj, entry in zip(collection.objects, collection.collection_objects, strict=True):
-                if obj in self._homes:
-                    self._homes[obj] += open_homes(collection)
-                    if collection in instanced:
-                        self._kept_out.append(obj)
-                    if (state := present(entry.light_linking).link_state) != "INCLUDE":
-                        self._link_states[collection, obj] = state
+            if not (beside and _is_for_physics(collection)):
+                self._look_through(collection)
+
         scene = present(bpy.context.scene)
         in_scenes = {*roots, *(inner for root in roots for inner in root.children_recursive)}
         for obj, homes in self._homes.items():
-            lost = in_scenes.isdisjoint(homes)
-            self._homes[obj] = list(dict.fromkeys([*homes, scene.collection] if lost else homes))
+            if not homes or (in_scenes.isdisjoint(homes) and not beside):
+                homes.append(scene.collection)
+            self._homes[obj] = list(dict.fromkeys(homes))
+
+    def _look_through(self, collection: Collection) -> None:
+        for obj, entry in zip(collection.objects, collection.collection_objects, strict=True):
+            if obj in self._homes:
+                self._homes[obj] += self._open_homes(collection)
+                if collection in self._closed:
+                    self._kept_out.append(obj)
+                if (state := present(entry.light_linking).link_state) != "INCLUDE":
+                    self._link_states[collection, obj] = state
+
+    def _open_homes(self, collection: Collection) -> list[Collection]:
+        if not (collection.library or collection.override_library or collection in self._closed):
+            return [collection]
+        return [home for parent in self._parents[collection] for home in self._open_homes(parent)]
+
+    def of(self, original: Object) -> list[Collection]:
+        """The collections for what is made for one of the originals."""
+        return self._homes[original]
 
     def link(self, original: Object, twin: Object) -> None:
         """Put a copy in its collections, lit as its original is."""
@@ -74,6 +85,12 @@ class Homes:
     def notes(self) -> list[Note]:
         """For the objects whose copies went elsewhere."""
         return [Note(obj.name, notes.NOT_INSTANCED) for obj in dict.fromkeys(self._kept_out)]
+
+
+def _is_for_physics(collection: Collection) -> bool:
+    """Blender makes a rigid body or a joint of whatever joins these."""
+    worlds = filter(None, (scene.rigidbody_world for scene in bpy.data.scenes))
+    return any(collection in (world.collection, world.constraints) for world in worlds)
 
 
 def _instanced() -> set[Collection]:

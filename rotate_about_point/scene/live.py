@@ -21,14 +21,16 @@ Show = Callable[[Turn], None]
 def live_items(request: Request) -> Iterator[Show]:
     """The solver reads the scene once, and plans each turn from the channels as they were."""
     with all_or_nothing(replace(request, hinge="NEVER")) as turning:
-        writer, request = turning.pose_writer(), turning.request
-        rows = np.arange(len(request.items))
+        writers = list(map(turning.pose_writer, turning.parts()))
 
         def show(turn: Turn) -> None:
             turning.evaluation.order.expire()
-            writer.restore(rows)
-            goal = replace(request, turns=[turn]).goal
-            turning.solver(writer, lambda _: goal).run()
+            for writer in writers:
+                items = writer.members.items
+                goal = replace(turning.request, turns=[turn]).own_goal(items, np.ones((1, 1)))
+                writer.restore(np.arange(len(items)))
+                solver = turning.solver(writer, lambda _, goal=goal: goal)  # type: ignore[misc]
+                solver.run()
 
         yield show
         turning.undo.close()

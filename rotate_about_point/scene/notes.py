@@ -5,6 +5,7 @@ from .remedies import ASSEMBLY, FOLLOW, SPREAD, Remedy, ending
 from .report import Note
 
 UNSHARED = "It shared its action, so it now has a copy of its own."
+OWN_HINGE = "It shared its hinge with something that does not turn alike, so it now has its own."
 KEYED_ANEW = "Its curves could not keep their shape, so it is keyed anew to fit every frame."
 ADDED = "It was already keyed to move in these frames, and the turn is added to that motion."
 TAKEN_ALONG = "It stood still, so it now travels with the pivot."

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
 
@@ -58,38 +58,34 @@ class _OverTime:
     def turn(self) -> Report:
         """Solve and report."""
         turning, timing = self._turning, self._timing
-        still, moving = self._split()
-        # Nothing still depends on what moves, so that goes second.
         solvers = []
-        if still:
-            solvers.append(self._solver_for_still(still))
-        if moving:
-            solvers.append(self._solver_for_moving(moving, still))
+        for items in turning.parts():
+            still, moving = self._split(items)
+            # Nothing still depends on what moves, so that goes second.
+            if still:
+                solvers.append(self._solver_for_still(still))
+            if moving:
+                solvers.append(self._solver_for_moving(moving, still))
         if timing:
             turning.view = lambda: _on_frame(self._playback, timing.end)
         turning.picture.remember(turning.view)
-
-        missed: dict[Item, Fault] = {}
-        for solver in solvers:
-            solver.disturbed = solver is not solvers[0]
-            missed |= turning.solve(solver)
+        missed = turning.solve_all(solvers)
         failed = {item.name for item in missed}
         turning.notes = [note for note in turning.notes if note.name not in failed]
         turning.notes += self._playback_notes()
         return turning.report(missed)
 
-    def _split(self) -> tuple[list[Item], list[Item]]:
+    def _split(self, items: Sequence[Item]) -> tuple[list[Item], list[Item]]:
         """The items that stand still, and those that have to be read on every frame."""
-        request, moves = self._request, self._movers.moves
-        # Whatever rides on something that moves has to keep up with it.
-        moving = {item for item in request.items if moves(item)}
-        if request.follow:
-            moving |= {item for item, leader in request.leaders.items() if leader in moving}
+        request = self._request
+        moving = set(filter(self._movers.moves, items))
+        if request.follow:  # Whatever shares a pivot that moves has to keep up with it.
+            moving.update(item for item in items if self._movers.moves(request.leader_of(item)))
         may_share_a_hinge = moving and request.hinge != "NEVER"
         if request.every_frame or self._follows or may_share_a_hinge:
-            return [], list(request.items)
-        still = [item for item in request.items if item not in moving]
-        return still, [item for item in request.items if item in moving]
+            return [], list(items)
+        still = [item for item in items if item not in moving]
+        return still, [item for item in items if item in moving]
 
     def _solver_for_still(self, items: list[Item]) -> Solver:
         request = replace(self._request, follow=None)  # Nothing moves for a pivot to ride on.
@@ -115,7 +111,6 @@ class _OverTime:
         if timing:
             turning.notes += _notes_on_own_motion(writer, timing)
             taken = np.flatnonzero(taken_along(request, items, turning.trajectories)).tolist()
-            turning.hinging.taken_along = taken
             turning.notes += [Note(items[row].name, notes.TAKEN_ALONG) for row in taken]
         return turning.solver(writer, self._goal_of(schedule.factors(), request))
 

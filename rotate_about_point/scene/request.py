@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Container, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Literal
@@ -44,7 +44,7 @@ class Request:
     nested: bool = (
         False  # A leader stays on its parent if that turns, and takes its own turn there.
     )
-    unasked: int = 0  # So many items at the end only take part for the sake of the others.
+    unasked: frozenset[Item] = frozenset()  # These only take part for the sake of the others.
     # What an earlier attempt has found out.
     stuck: frozenset[Item] = frozenset()  # These cannot move, so they take nothing along.
     every_frame: bool = False  # What seems to stand still has to be read on every frame too.
@@ -136,8 +136,14 @@ class Request:
             turns=turns,
             factors={**self.factors, **factors},
             leaders={**self.leaders, **leaders},
-            unasked=self.unasked + len(fresh),
+            unasked=self.unasked.union(fresh),
         )
+
+    def without(self, unwanted: Container[Item]) -> Request:
+        """The request for the other items."""
+        items = [item for item in self.items if item not in unwanted]
+        turns = list(map(self.turn_of, items)) if len(self.turns) > 1 else self.turns
+        return replace(self, items=items, turns=turns)
 
 
 class TryAgain(Exception):

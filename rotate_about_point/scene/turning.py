@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from contextlib import ExitStack, contextmanager, nullcontext
+from functools import partial
 from itertools import filterfalse
 from typing import cast
 
@@ -22,6 +23,7 @@ from .data.evaluation import Evaluation
 from .data.simulations import simulated_bodies
 from .data.trajectories import Trajectories
 from .faults import Fault
+from .hinges.along import HingesAlong
 from .hinges.hinging import Hinging
 from .members.base import Members
 from .members.bones import BoneMembers
@@ -37,17 +39,29 @@ from .solve.solver import Solver
 class Turning:
     """The state of one call, from which it can be reported or taken back."""
 
-    def __init__(self, request: Request, evaluation: Evaluation, timing: Timing | None) -> None:
+    def __init__(
+        self, request: Request, evaluation: Evaluation, timing: Timing | None, undo: ExitStack
+    ) -> None:
         self.evaluation = evaluation
-        self.picture = Picture(request, evaluation)
+        self.undo = undo  # Closing it takes back all that the call has done.
+        self._asked = request
+        self._along = HingesAlong(request, evaluation, undo)
+        self.picture = Picture(self._along.request, evaluation)
         self.request = self.picture.request
-        self.undo = ExitStack()  # Closing it takes back all that the call has done.
         self.edits = Edits(evaluation)
         self.trajectories = Trajectories(evaluation)
-        self.hinging = Hinging(self.request, timing)
+        self.hinging = Hinging(self.request, timing, self.trajectories)
         self.writers: list[PoseWriter] = []
         self.notes: list[Note] = []
         self.view: Viewer = lambda: nullcontext(present(evaluation.view_layer.depsgraph))
+
+    def parts(self) -> list[Sequence[Item]]:
+        """The items, in groups that one solver can take. The hinges of bones go before those."""
+        items = self.request.items
+        if type(items[0]) is type(items[-1]):
+            return [items]
+        empties = [item for item in items if isinstance(item, Object)]
+        return [empties, items[: -len(empties)]]
 
     def members(
         self, items: Sequence[Item], held: Mapping[Object, Fault], outsiders: Collection[Item] = ()
@@ -58,15 +72,15 @@ class Turning:
         objects, others = cast(list[Object], items), cast(list[Object], outsiders)
         return ObjectMembers(objects, self.evaluation, outsiders=others, held=held)
 
-    def pose_writer(self) -> PoseWriter:
-        """For all items at the current frame. On its first frame a simulation only reads them."""
+    def pose_writer(self, items: Sequence[Item]) -> PoseWriter:
+        """For the current frame. On its first frame a simulation only reads the items."""
         scene, held = self.evaluation.scene, dict[Object, Fault]()
         if bodies := simulated_bodies(scene):
             cache = present(present(scene.rigidbody_world).point_cache)
             if cache.is_baked or scene.frame_current > cache.frame_start:
                 fault = faults.SIMULATION_BAKED if cache.is_baked else faults.SIMULATED
                 held = dict.fromkeys(bodies, fault)
-        members = self.members(self.request.items, held)
+        members = self.members(items, held)
         return PoseWriter(members, ignore_locks=self.request.ignore_locks)
 
     def solver(self, writer: PoseWriter, goal_of: GoalOf | None = None) -> Solver:
@@ -87,16 +101,25 @@ class Turning:
             return request.goal
         return goal_over_time(request, items, np.ones((1, 1)), self.trajectories)
 
-    def solve(
-        self, solver: Solver, attempt: Callable[[Solver], dict[int, Fault]] = Solver.run
+    def solve_all(
+        self, solvers: list[Solver], attempt: Callable[[Solver], dict[int, Fault]] = Solver.run
     ) -> dict[Item, Fault]:
-        """Make an `attempt`, again and with hinges if the request allows them."""
+        """Make an `attempt` with each in turn, again and with hinges if the request allows them."""
+        missed: dict[Item, Fault] = {}
+        for solver in solvers:
+            solver.disturbed = solver is not solvers[0]
+            missed |= self._solve(solver, attempt)
+        return missed
+
+    def _solve(
+        self, solver: Solver, attempt: Callable[[Solver], dict[int, Fault]]
+    ) -> dict[Item, Fault]:
         self.undo.callback(self.edits.revert_all)
-        if self.request.hinge == "NEVER":
+        items = solver.writer.members.items
+        if self.request.hinge == "NEVER" or items[0] != self.request.items[0]:
             missed = attempt(solver)
         else:
             missed = self.hinging.run(solver, lambda: attempt(solver), self.undo)
-        items = solver.writer.members.items
         self._check_stuck({items[row] for row in missed if solver.has_left_alone(row)})
         missed = advised(missed, solver, self.request)
         return {items[row]: fault for row, fault in missed.items()}
@@ -106,7 +129,7 @@ class Turning:
         request = self.request
         if stuck <= request.stuck:
             return
-        relied_on = set(map(request.carrier_of, request.items))
+        relied_on = {*map(request.carrier_of, request.items), *self._along.movers}
         if not relied_on.isdisjoint(stuck - request.stuck):
             raise TryAgain(stuck=frozenset(stuck))
 
@@ -123,11 +146,12 @@ class Turning:
         problems = [missed[item].problem(label(item)) for item in failed]
         if problems and request.strict:
             raise TurnError(Report(problems=problems))
-        asked = items[: len(items) - request.unasked] if request.unasked else items
-        turned = list(filterfalse(missed.__contains__, asked) if missed else asked)
+        left_out = self._asked.unasked.union(missed)
+        asked = self._asked.items
+        turned = list(filterfalse(left_out.__contains__, asked) if left_out else asked)
         found += [Note(owner.name, notes.UNSHARED) for owner in self.edits.unshared()]
-        found += [*self.hinging.notes(), *self.notes, *seen]
-        return Report(turned, self.hinging.created(), problems, found)
+        found += [*self._along.notes, *self.hinging.notes(), *self.notes, *seen]
+        return Report(turned, [*self.hinging.created(), *self._along.created], problems, found)
 
 
 @contextmanager
@@ -138,11 +162,10 @@ def all_or_nothing(request: Request, timing: Timing | None = None) -> Iterator[T
         cast(list[Object], items) if isinstance(items[0], Object) else list(map(owner_of, items))
     )
     with ExitStack() as undo, np.errstate(all="ignore"):
-        with Evaluation(objects, request.progress) as evaluation:
-            turning = Turning(request, evaluation, timing)
-            with turning.undo:  # While the probes still have hidden objects evaluated.
-                yield turning
-                undo.push(turning.undo.pop_all())
+        # It is best taken back while the probes still have hidden objects evaluated.
+        with Evaluation(objects, request.progress) as evaluation, ExitStack() as early:
+            yield Turning(request, evaluation, timing, early)
+            undo.push(early.pop_all())
         undo.pop_all()
 
 
@@ -162,15 +185,15 @@ def turn_now(request: Request) -> Report:
 
 
 def _turn_now(turning: Turning) -> Report:
-    solver = turning.solver(turning.pose_writer())
+    solvers = [turning.solver(turning.pose_writer(items)) for items in turning.parts()]
     turning.picture.remember(turning.view)
-    return turning.report(turning.solve(solver, lambda _: _solve_and_key(solver, turning.edits)))
+    return turning.report(turning.solve_all(solvers, partial(_solve_and_key, edits=turning.edits)))
 
 
 def _solve_and_key(solver: Solver, edits: Edits) -> dict[int, Fault]:
     """Auto-key if the scene asks for it. What the next frame change would undo has missed too."""
     writer, members = solver.writer, solver.writer.members
-    edits.revert_all()  # The keys of an earlier attempt.
+    edits.revert_all(members.items)  # The keys of an earlier attempt.
     missed = solver.run()
     auto = members.evaluation.scene.tool_settings.use_keyframe_insert_auto
     if not (auto or writer.guards.keyed.any()):

@@ -10,8 +10,7 @@ from ..jobs import closes
 from ..maths.turn import Turn
 from ..scene.data.access import owner_of, present
 from ..scene.data.actions import playing_curves
-from ..scene.data.links import targets
-from ..scene.hinges.rig import hinge_part
+from ..scene.hinges.parts import hinges_of
 from . import changed, layouts, problems, watching
 from .preferences import preferences_of, tab_listeners
 from .properties import assign, panel_of, panel_settings
@@ -166,8 +165,8 @@ def _turn_or_error(context: Context) -> Turn | str | None:
 def _moves_in_range(context: Context) -> bool:
     """Whether keys move the selection, or one of its hinges, between Start and End."""
     props, items = panel_of(context), list(selection_of(context).items[:_CHECKED_FOR_KEYS])
-    hinges = [c for item in items for c in item.constraints if hinge_part(c)[0] > 0]
-    for item in (*items, *(obj for constraint in hinges for obj in targets(constraint))):
+    arrows = [hinge.arrow for item in items for hinge in hinges_of(item)]
+    for item in (*items, *arrows):
         paths = item.path_from_id("location"), item.path_from_id("rotation_euler")[: -len("euler")]
         for curve in playing_curves(owner_of(item)):
             first, last = curve.range()[:]

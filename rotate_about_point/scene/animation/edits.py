@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Collection
 from contextlib import ExitStack
 from typing import TYPE_CHECKING
 
@@ -126,9 +127,12 @@ class Edits:
         elif not any(other != owner == owner_of(other) for other in self._undo):
             self.revert(owner)
 
-    def revert_all(self) -> None:
-        """Take back everything, and settle."""
-        for item in sorted(self._undo, key=lambda item: isinstance(item, Object)):
+    def revert_all(self, items: Collection[Item] | None = None) -> None:
+        """Take back the edits of some items, or everything, and settle."""
+        edited = (
+            [item for item in items if item in self._undo] if items and self._undo else self._undo
+        )
+        for item in sorted(edited, key=lambda item: isinstance(item, Object)):
             self.revert(item)
         self.settle()
 

@@ -7,12 +7,13 @@ undoes the turn, a target by a custom space, and a driver's source by giving tha
 
 from __future__ import annotations
 
-from collections.abc import Callable, Collection, Iterator
+from collections.abc import Callable, Iterator
 from contextlib import ExitStack
+from itertools import chain
 from operator import attrgetter
 
 import numpy as np
-from bpy.types import Constraint, DriverTarget, Object
+from bpy.types import Collection, Constraint, DriverTarget, Object
 
 from ...maths.animation.timing import Timing
 from ...maths.turn import Turn
@@ -20,68 +21,67 @@ from .. import faults, notes
 from ..data import links
 from ..data.access import Item, owner_of
 from ..data.actions import drivers
+from ..data.parents import Mount, ancestors, parent_of
+from ..data.trajectories import Trajectories
 from ..faults import Fault
+from ..homes import Homes
 from ..remedies import HINGE
 from ..report import Note
 from ..request import Request
 from ..solve.solver import Solver
-from .rig import Hinge, hinge_part
+from .parts import hinges_of, side_of, spaces_of, target_of
+from .placing import Placing
+from .rig import Rig
 
+_Key = tuple[Turn, Mount | None]  # Items for which this is the same share a hinge.
 _CHANNELS = ("location", "rotation_", "matrix_basis", "matrix_local")
 
 
 class Hinging:
-    """For a solver whose rows are all the request's items."""
+    """For a solver whose rows are the request's first items."""
 
-    def __init__(self, request: Request, timing: Timing | None) -> None:
-        self._request, self._timing = request, timing
-        self._hinges: dict[Turn, Hinge] = {}
+    def __init__(self, request: Request, timing: Timing | None, trajectories: Trajectories) -> None:
+        self._request = request
+        self._timing = timing
+        self._trajectories = trajectories
+        self._rigs: dict[_Key, Rig] = {}
         self._undo: dict[int, ExitStack] = {}  # By hinged row.
-        self._used: dict[int, set[Turn]] = {}
+        self._used: dict[int, set[_Key]] = {}
         self._retargeted: set[int] = set()
-        self.taken_along: Collection[int] = ()
 
     def run(
         self, solver: Solver, solve: Callable[[], dict[int, Fault]], undo: ExitStack
     ) -> dict[int, Fault]:
         """Return the faults that remain, as `solve` finds them. `undo` takes the hinges away."""
         undo.callback(self._detach_all)
-        self._solver, always = solver, self._request.hinge == "ALWAYS"
+        self._solver = solver
+        items = solver.writer.members.items
+        self._placing = Placing(self._request, items, self._trajectories)
         obstacles = solver.obstacles()
         # Locks, linked data and simulations are the user's to lift.
-        barred = {row for row, fault in obstacles.items() if fault.remedy != HINGE}
-        tried: set[int] = set()
-        wanted = set(range(len(self._request.items))) if always else set()
+        self._barred = {row for row, fault in obstacles.items() if fault.remedy != HINGE}
+        self._tried = set(self._barred)
+        if self._request.hinge == "ALWAYS":
+            wanted = set(range(len(items)))
+            while self._attach_topmost(wanted):
+                solver.writer.flush()
+                wanted = set(solver.missed(solver.writer.snapshot().worlds).tolist())
         while True:
-            if fresh := self._topmost(wanted - barred - tried):
-                fresh = self._with_those_read(fresh) - barred - tried
-                tried |= fresh
-                solver.leave_to_hinges(self._undo.keys() | fresh)
-                for row in sorted(fresh):
-                    self._attach(row, barred)
-                if always:
-                    solver.writer.flush()
-                    wanted = set(solver.missed(solver.writer.snapshot().worlds).tolist())
-                    continue
             missed = solve()
             wanted = {row for row, fault in missed.items() if fault.remedy == HINGE}
-            if wanted - barred - tried:
-                continue
-            if not (failed := self._topmost(missed.keys() & self._undo.keys())):
+            if not (self._attach_topmost(wanted) or self._detach_topmost(set(missed))):
                 break
-            for row in failed:
-                self._detach(row)
-            solver.leave_to_hinges(self._undo)
         self._remove_unused()
+        self._move_home()
         solver.writer.members.evaluation.update()
         return {
-            row: obstacles[row] if row in barred & wanted else faults.despite_hinge(fault)
+            row: obstacles[row] if row in self._barred & wanted else faults.despite_hinge(fault)
             for row, fault in missed.items()
         }
 
     def created(self) -> list[Object]:
         """The hinges, and then the empties that they need."""
-        empties = [hinge.empties for hinge in self._hinges.values()]
+        empties = [rig.empties for rig in self._rigs.values()]
         return [own[0] for own in empties] + [empty for own in empties for empty in own[1:]]
 
     def notes(self) -> list[Note]:
@@ -89,14 +89,46 @@ class Hinging:
         items = self._request.items
         return [Note(items[row].name, notes.RETARGETED) for row in sorted(self._retargeted)]
 
+    def _attach_topmost(self, wanted: set[int]) -> bool:
+        """Say if any had not been tried yet."""
+        fresh = self._with_those_read(self._topmost(wanted - self._tried)) - self._tried
+        if fresh:
+            self._tried |= fresh
+            self._solver.leave_to_hinges(self._undo.keys() | fresh)
+            for row in sorted(fresh):
+                self._attach(row)
+        return bool(fresh)
+
+    def _detach_topmost(self, missed: set[int]) -> bool:
+        """Say if any missed in spite of a hinge."""
+        failed = self._topmost(missed & self._undo.keys())
+        for row in failed:
+            self._detach(row)
+        if failed:
+            self._solver.leave_to_hinges(self._undo)
+        return bool(failed)
+
     def _detach_all(self) -> None:
         for row in list(self._undo):
             self._detach(row)
         self._remove_unused()
 
     def _remove_unused(self) -> None:
-        for turn in self._hinges.keys() - set().union(*self._used.values()):
-            self._hinges.pop(turn).undo.close()
+        for key in self._rigs.keys() - set().union(*self._used.values()):
+            self._rigs.pop(key).undo.close()
+
+    def _move_home(self) -> None:
+        """Put each hinge in the collections of all that use it."""
+        if not self._used:
+            return
+        owners = {row: owner_of(self._request.items[row]) for row in self._used}
+        homes = Homes(list(dict.fromkeys(owners.values())), beside=True)
+        collections: dict[_Key, list[Collection]] = {key: [] for key in self._rigs}
+        for row, keys in self._used.items():
+            for key in keys:
+                collections[key] += homes.of(owners[row])
+        for key, rig in self._rigs.items():
+            rig.move_to(list(dict.fromkeys(collections[key])))
 
     def _topmost(self, rows: set[int]) -> set[int]:
         """Those that none of the others carries: the rest may arrive with them."""
@@ -114,62 +146,102 @@ class Hinging:
             found += read.difference(found)
         return set(found)
 
-    def _attach(self, row: int, barred: set[int]) -> None:
-        request, item = self._request, self._request.items[row]
+    def _attach(self, row: int) -> None:
+        item = self._request.items[row]
         undo = self._undo[row] = ExitStack()
         self._used[row] = set()
         for active in filter(attrgetter("active"), item.constraints):  # A new one takes this over.
             undo.callback(setattr, active, "active", True)
-
-        def hinge_moving(other: Item | None) -> Hinge | None:
-            source = links.nearest(other, request.rows)
-            while source in barred:  # That one passes on whatever carries it.
-                source = links.nearest(request.items[source].parent, request.rows)
-            if source is None or not request.factors.get(request.items[source], 1):
-                return None
-            return self._hinge(request.turns[source if len(request.turns) > 1 else 0], row)
 
         def insert(constraint: Constraint, index: int) -> None:
             undo.callback(item.constraints.remove, constraint)
             item.constraints.move(len(item.constraints) - 1, index)
 
         # An earlier hinge that turns along goes round the outside of this one.
-        own = list(item.constraints)
-        sides = [side if hinge_moving(space) else 0 for side, space in map(hinge_part, own)]
-        for constraint, side in zip(own, sides, strict=True):
-            hinge = None if side else hinge_moving(_target_of(constraint, request))
-            if hinge and _reads_world(constraint) and not hinge_moving(_space_of(constraint)):
-                for name in ("target_space", "space_object"):
-                    undo.callback(setattr, constraint, name, getattr(constraint, name))
-                space = hinge.space(_space_of(constraint))
-                undo.callback(hinge.discard, space)
-                constraint.target_space, constraint.space_object = "CUSTOM", space
-                self._retargeted.add(row)
-        if carrier := hinge_moving(item.parent):
-            insert(carrier.turn_back(item), sides.count(-1))
-        if hinge := hinge_moving(item):
-            added = [hinge.take_along(item)] if row in self.taken_along else []
-            added += hinge.turn(item)
+        sides = []
+        for constraint in item.constraints:
+            side = side_of(constraint)
+            sides.append(side if side and self._mover(constraint.space_object) else 0)
+            if not sides[-1]:
+                self._retarget(constraint, row)
+        carrier = self._mover(parent_of(item))
+        if carrier and carrier != self._request.carrier_of(item):
+            insert(self._rig(carrier, row).turn_back(item), sides.count(-1))
+        if self._mover(item):
+            added = self._turn(row)
             for constraint in reversed(added):
                 insert(constraint, len(item.constraints) - len(added) - sides.count(1))
+
+    def _turn(self, row: int) -> list[Constraint]:
+        """Add the constraints of a row's own turn, at the end of its stack."""
+        item, placing = self._request.items[row], self._placing
+        rig, offset = self._rig(item, row), placing.own_point(item)
+        if offset is None:
+            added = []
+            if placing.travels(item):
+                added.append(rig.take_along(item, only_from_start=placing.followed_moves_earlier()))
+            return added + rig.turn(item, keep_orientation=self._request.keep_orientation)
+        if not offset.any():
+            return [rig.turn_in_place(item)]
+        point = rig.point(offset)
+        self._undo[row].callback(rig.discard, point)
+        return rig.turn_about(item, point)
+
+    def _retarget(self, constraint: Constraint, row: int) -> None:
+        """If a constraint's target turns too, show it to the constraint as it was."""
+        mover = self._mover(_target_of(constraint, self._request))
+        if not (mover and _reads_world(constraint)):
+            return
+        undo = self._undo[row]
+        for space in spaces_of(constraint)[:1]:
+            if outer := sum(bool(self._mover(hinge.base)) for hinge in hinges_of(space)):
+                (added,) = self._rig(mover, row).turn(space, keep_orientation=False)
+                undo.callback(space.constraints.remove, added)
+                last = len(space.constraints) - 1
+                space.constraints.move(last, last - outer)
+                return
+        inside = _space_of(constraint)
+        if self._mover(inside):
+            return
+        rig = self._rig(mover, row)
+        for name in ("target_space", "space_object"):
+            undo.callback(setattr, constraint, name, getattr(constraint, name))
+        constraint.space_object = rig.space(inside)
+        undo.callback(rig.discard, constraint.space_object)
+        constraint.target_space = "CUSTOM"
+        self._retargeted.add(row)
+
+    def _mover(self, moved: Item | None) -> Item | None:
+        """The item whose turn moves something. A barred one passes on whatever carries it."""
+        request = self._request
+        for item in chain([moved], ancestors(moved)) if moved else ():
+            if item in request.rows and request.rows[item] not in self._barred:
+                return item if request.factor_of(item) else None
+        return None
 
     def _detach(self, row: int) -> None:
         self._undo.pop(row).close()
         del self._used[row]
         self._retargeted.discard(row)
 
-    def _hinge(self, turn: Turn, row: int) -> Hinge:
-        if turn not in self._hinges:
-            evaluation = self._solver.writer.members.evaluation
-            self._hinges[turn] = Hinge(turn, self._timing, self._request, evaluation)
-            self._hinges[turn].build()
-        self._used[row].add(turn)
-        return self._hinges[turn]
+    def _rig(self, item: Item, user: int) -> Rig:
+        """The hinge for an item's turn, which the row `user` needs."""
+        placing = self._placing
+        turn, mount = key = self._request.turn_of(item), placing.mount(item)
+        if key not in self._rigs:
+            rig = self._rigs[key] = Rig(self._timing, self._solver.writer.members.evaluation)
+            rig.build(turn)
+            if placing.followed:
+                rig.follow(placing.followed, with_axis=self._request.follow_axis)
+            if mount:
+                rig.hang(mount, placing.inverse(mount))
+        self._used[user].add(key)
+        return self._rigs[key]
 
 
 def _target_of(constraint: Constraint, request: Request) -> Item | None:
     """The target's bone if bones are turning, or else the object."""
-    target: Object | None = getattr(constraint, "target", None)
+    target = target_of(constraint)
     if target and target.pose and not isinstance(request.items[0], Object):
         return target.pose.bones.get(getattr(constraint, "subtarget", ""))
     return target

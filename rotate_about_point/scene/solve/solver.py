@@ -61,9 +61,15 @@ class Solver:
                 return {row: self._fault(row, now) for row in missed.tolist()}
 
     def obstacles(self) -> dict[int, Fault]:
-        """What would stop each row from turning by itself. Writes nothing."""
-        batches = self._batches(np.arange(len(self._members.items)))
-        return {row: f for rows in batches for row, f in self._plan(rows, None).faults.items()}
+        """What would stop each row from taking its own turn by itself. Writes nothing."""
+        planner = self._planner
+        found: dict[int, Fault] = {}
+        for rows in self._batches(np.arange(len(self._members.items))):
+            space = None
+            if self.goal.nested and self.goal.first is not None:
+                space = planner.spaces.take(rows).moved(take(self.goal.first, rows))
+            found |= planner.plan(rows, space, np.zeros(1, bool)).faults
+        return found
 
     def has_left_alone(self, row: int) -> bool:
         """Whether a row has met a fault, and so keeps its channels."""

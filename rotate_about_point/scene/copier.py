@@ -1,0 +1,96 @@
+"""Copies objects together, so that the copies point at one another."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Iterator, Sequence
+from contextlib import ExitStack
+from typing import Any, TypeVar, cast
+
+import bpy
+from bpy.types import ID, Object
+
+from .data import links, versions
+from .data.access import Struct, animation_of, present
+from .data.actions import holders
+from .homes import Homes
+
+_Data = TypeVar("_Data", bound=ID)
+Twins = dict[Any, Any]  # By object or data-block, its copy.
+
+
+class Copier:
+    """Closing `undo` deletes all that it has made."""
+
+    def __init__(
+        self,
+        originals: list[Object],
+        undo: ExitStack,
+        *,
+        linked: bool = True,
+        own_keys: Collection[Object] = (),
+    ) -> None:
+        """Copies share actions, but for those of `own_keys`. If `linked`, they share data too."""
+        self._originals = originals
+        self._linked = linked
+        self._own_keys = own_keys
+        self._made: list[ID] = []
+        undo.callback(bpy.data.batch_remove, self._made)
+        assembly = set(originals)
+        self._wired = [obj for obj in originals if not assembly.isdisjoint(_pointed_at([obj]))]
+        for obj in originals:
+            if not linked and obj.mode == "EDIT":
+                obj.update_from_editmode()
+
+    def copy_all(self, homes: Homes) -> Twins:
+        """Make one more copy of each."""
+        twins: Twins = {}
+        for obj in self._originals:
+            twin = self._twin(obj, twins)
+            if not self._linked and obj.data and obj.type != "EMPTY":
+                twin.data = self._twin(obj.data, twins)
+            for holder in holders(twin) if obj in self._own_keys else ():
+                action = self._twin(present(holder.action), twins)
+                versions.assign(holder, action, versions.slot_of(holder))
+            homes.link(obj, twin)
+        for obj in self._wired if self._linked else self._originals:
+            rewire(_owned(twins[obj], own_data=not self._linked), twins)
+        return twins
+
+    def _twin(self, data: _Data, twins: Twins) -> _Data:
+        if data not in twins:
+            twin = present(data.copy())
+            # The copy of an override is one too, and Blender would drop it when the file is opened.
+            twins[data] = twin.make_local(clear_liboverride=True) if twin.override_library else twin
+            self._made.append(twins[data])
+        return cast(_Data, twins[data])
+
+
+def rewire(owners: Sequence[ID], twins: Twins) -> None:
+    """Make some data-blocks point at the copies instead of the originals."""
+    for part in [part for owner in owners for part in links.parts(owner)]:
+        repoint(part, twins)
+    for source in _drivers(owners):
+        if source.id in twins:
+            source.id = twins[source.id]
+
+
+def repoint(part: Struct, twins: Twins) -> None:
+    """The same for the pointers of one constraint, or the like."""
+    for name, target in list(links.pointers(part)):
+        if target in twins:
+            links.set_pointer(part, name, twins[target])
+
+
+def _owned(obj: Object, *, own_data: bool) -> list[ID]:
+    data = [obj.data, getattr(obj.data, "shape_keys", None)] if obj.type != "EMPTY" else []
+    return [obj, *filter(None, data if own_data else ())]
+
+
+def _drivers(owners: Sequence[ID]) -> Iterator[bpy.types.DriverTarget]:
+    for data in filter(None, map(animation_of, owners)):
+        yield from links.driver_targets(data.drivers)
+
+
+def _pointed_at(owners: Sequence[ID]) -> list[ID | None]:
+    objects = [target for owner in owners for target in links.targets(owner)]
+    return [*objects, *(target.id for target in _drivers(owners))]

@@ -5,6 +5,7 @@ import math
 import bpy
 import pytest
 
+from drawn import assert_drawn, film
 from rotate_about_point import Turn, api
 from rotate_about_point.scene.picture.inputs import only_instanced
 from scenes import (
@@ -16,6 +17,7 @@ from scenes import (
     instance,
     key,
     modify,
+    motion,
     notes,
     reasons,
     showing,
@@ -208,3 +210,25 @@ def test_what_is_seen_only_through_instances_is_known(scene):
     bpy.context.view_layer.update()
     names = {obj.name for obj in only_instanced(scene)}
     assert names == {"Hidden", "Marker", "In unrendered", "In excluded", "Leaf"}
+
+
+def test_an_animated_turn_has_no_note_for_a_helper_that_makes_no_difference():
+    obj = modify(add(data=cube()), "MIRROR", mirror_object=add("Plane", (0, 0, 0)))
+    assert api.animate([obj], UPRIGHT, 1, 3).notes == []
+
+
+def test_an_instance_does_not_make_up_for_a_collection_that_is_kept_in_place():
+    parent = add("Parent")
+    shelf = instance(collect("Props", add("Chair", data=cube(), parent=parent)))
+    before = film(["Instance"], [1])
+    report = api.rotate([parent, shelf], TILTED, keep_children=True)
+    assert (report.problems, report.notes) == ([], [])
+    assert_drawn(before, motion(TILTED))
+
+
+def test_a_helpers_children_come_along_if_it_turns_out_to_be_a_child():
+    obj = add(data=cube())
+    plane = add("Plane", parent=add("Grandchild", parent=add("Child", parent=obj)))
+    add("Handle", parent=plane)
+    modify(obj, "MIRROR", mirror_object=plane)
+    assert "Handle" in assembly(obj)

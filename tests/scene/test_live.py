@@ -62,3 +62,15 @@ def test_mirrored_bones_come_back_with_their_mirror_setting():
     before, during, after = drag(obj, lambda: [(b.head[:], b.tail[:], b.roll) for b in bones])
     assert before == after != during
     assert obj.data.use_mirror_x
+
+
+@pytest.mark.skipif(bpy.app.version < (4, 5), reason="Free normals came with Blender 4.5")
+def test_free_normals_come_back():
+    select(obj := add(data=cube()))
+    normals = obj.data.attributes.new("custom_normal", "FLOAT_VECTOR", "POINT")
+    normals.data.foreach_set("vector", [1, 0, 0] * 8)
+    bpy.ops.object.mode_set(mode="EDIT")
+    bpy.ops.mesh.select_all(action="SELECT")
+    drag(obj, list)
+    bpy.ops.object.mode_set(mode="OBJECT")
+    assert np.allclose([normal.vector for normal in obj.data.corner_normals], (1, 0, 0))

@@ -6,7 +6,7 @@ import bpy
 import pytest
 
 from rotate_about_point import Turn, api
-from scenes import QUARTER, add, cube, modify, notes, reasons, rig, rigid, select
+from scenes import QUARTER, add, cube, key, modify, notes, reasons, rig, rigid, select
 
 pytestmark = pytest.mark.usefixtures("scene")
 UPRIGHT = Turn((0, 0, 0), "X", math.pi / 2)
@@ -72,3 +72,35 @@ def test_the_cache_of_hair_counts_only_with_hair_dynamics(dynamic):
 def test_particles_that_did_not_turn_get_no_note():
     obj = modify(add(data=cube(), lock_location=(True,) * 3), "PARTICLE_SYSTEM")
     assert api.rotate([obj], QUARTER).notes == []
+
+
+def test_a_child_on_a_vertex_of_cloth_has_the_scene_played(scene):
+    scene.frame_end = 6
+    child = add("Child", parent=cloth(), parent_type="VERTEX")
+    report = api.animate([child], QUARTER, 1, 4, hinge="NEEDED")
+    assert (report.problems, "Cloth" in notes(report)) == ([], True)
+
+
+def test_a_body_cannot_turn_its_start_while_the_scene_has_to_play(scene):
+    scene.frame_end = 6
+    body = rigid(add("Body", data=cube()))
+    child = add("Child", parent=cloth(), parent_type="VERTEX")
+    assert reasons(api.rotate([body, child], QUARTER, keys="TURN"))["Body"] == "DRIVEN"
+
+
+def test_a_body_that_keys_hand_to_the_simulation_has_the_scene_played(scene):
+    scene.frame_end = 6
+    body = rigid(add("Body", data=cube()))
+    key(body.rigid_body, "kinematic", {1: True, 3: False})
+    report = api.animate([add("Child", parent=body)], QUARTER, 1, 4, hinge="NEEDED")
+    assert "Body" in notes(report)
+
+
+def test_particles_get_one_note():
+    obj = modify(add(data=cube()), "PARTICLE_SYSTEM")
+    assert len(api.rotate([obj], UPRIGHT).notes) == 1
+
+
+def test_cloth_with_a_helper_that_stays_is_named_without_being_simulated():
+    obj = modify(cloth(), "MIRROR", mirror_object=add("Plane", (0, 0, 0)))
+    assert '"Plane"' in notes(api.rotate([obj], Turn((0, 0, 0), "X", 1)))["Cloth"]

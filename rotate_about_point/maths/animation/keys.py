@@ -130,7 +130,7 @@ class Keys:
             held = outside or kind == CONSTANT
             value = self.values[before] if held else np.interp(time, times, self.values)
             points[:, after] = [(time + aside, value) for aside in (0, -1 / 3, 1 / 3)]
-            if outside:
+            if outside and kind != CONSTANT:
                 details["interpolation"][before] = LINEAR
         else:
             controls = old.points[[0, 2, 1, 0], [before, before, after, after]]

@@ -10,6 +10,7 @@ from dataclasses import dataclass
 from itertools import pairwise
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ..arrays import Bools, Floats, Ints
 from ..matrices import largest
@@ -33,19 +34,18 @@ class Fit:
     """The keys of one property."""
 
     points: Floats  # (channels, 3, keys, 2), as in `Keys`
-    straight: Bools  # (keys,): whether the segments on both sides of each are lines
+    kinds: NDArray[np.int32]  # (keys,): the interpolation of each
 
     def keys(self, channel: int) -> Keys:
         """One channel's curve."""
-        kinds = np.where(self.straight, LINEAR, BEZIER).astype(np.int32)
-        return Keys(self.points[channel], {"interpolation": kinds})
+        return Keys(self.points[channel], {"interpolation": self.kinds.copy()})
 
     def combined(self, weights: Floats, offsets: Floats) -> Fit:
         """The keys of the channels weights · these channels + offsets."""
         points = np.repeat(self.points[:1], len(weights), axis=0)
         points[..., 1] = np.einsum("ij,jkl->ikl", weights, self.points[..., 1])
         points[..., 1] += offsets[:, None, None]
-        return Fit(points, self.straight)
+        return Fit(points, self.kinds)
 
 
 def ranks_of(times: Floats, old_keys: Floats | None = None) -> Ints:
@@ -63,7 +63,7 @@ def thinned(
     """
     if len(times) == 1:
         level = bezier_points(times, values.swapaxes(1, 2), np.zeros(0), np.zeros(0))
-        return [Fit(points, np.zeros(1, bool)) for points in level]
+        return [Fit(points, np.full(1, BEZIER, np.int32)) for points in level]
     keyed = np.zeros(values.shape[:2], bool) if kept is None else np.array(kept)
     keyed[:, [0, -1]] = True
     rows, places = np.nonzero(keyed)
@@ -91,8 +91,8 @@ def thinned(
     # Mirrored, a segment takes the interpolation of its other end, so both must be Bézier.
     after_line = np.roll(straight, 1)
     after_line[bounds[:-1]] = True
-    straight &= after_line
-    return [Fit(points[:, :, a:b], straight[a:b]) for a, b in pairwise(bounds)]
+    kinds = np.where(straight & after_line, LINEAR, BEZIER).astype(np.int32)
+    return [Fit(points[:, :, a:b], kinds[a:b]) for a, b in pairwise(bounds)]
 
 
 def _points(times: Floats, values: Floats, lengths: Floats, heights: Floats, rows: Ints) -> Floats:

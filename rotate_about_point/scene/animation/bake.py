@@ -8,7 +8,8 @@ import numpy as np
 
 from ...maths import channels
 from ...maths.animation.keys import Keys
-from ...maths.animation.thinning import ranks_of, thinned
+from ...maths.animation.steps import thinned_with_steps
+from ...maths.animation.thinning import ranks_of
 from ...maths.matrices import largest
 from ...maths.pose import LOCATION, ROTATION
 from ...maths.precision import FLOAT32_STEP, NOISE
@@ -40,7 +41,8 @@ class Extent:
         # An action hides the strips under it at all times, so it has to repeat their motion.
         # A strip may let go just past its ends, and a slope goes on from the outer segments.
         if linear_ends or any(strips(owner, playing=True)):
-            return cls(first - 1, last + 1, linear_ends, False), []
+            wider = max(first - 1, 0), min(last + 1, len(schedule.frames) - 1)
+            return cls(*wider, linear_ends, False), []
         if schedule.timing:
             first = int(np.searchsorted(schedule.frames, schedule.timing.start))
         frames = [key.co[0] for curve in own for key in curve.keyframe_points]
@@ -84,7 +86,9 @@ def baked_keys(
         used = span.start + np.flatnonzero(changed[:, span].any(axis=0))
         samples = (values[..., used] * changed[:, used]).swapaxes(0, 1)
         allowed = tolerance + FLOAT32_STEP * np.abs(samples).max(axis=(1, 2))
-        fits = thinned(times, samples[places], allowed[places], ranks, kept[places])
+        fits = thinned_with_steps(
+            times, samples[places], allowed[places], ranks, kept[places], schedule.steps
+        )
         for place, fit in zip(places.tolist(), fits, strict=True):
             for channel, column in enumerate(used.tolist()):
                 if changed[place, column]:

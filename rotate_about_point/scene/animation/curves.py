@@ -6,7 +6,7 @@ import numpy as np
 from bpy.types import FCurve, FModifierCycles
 from numpy.typing import NDArray
 
-from ...maths.animation.keys import DETAILS, HANDLE_TYPES, Cycles, Keys
+from ...maths.animation.keys import CONSTANT, DETAILS, HANDLE_TYPES, Cycles, Keys
 
 _POINTS = ("co", "handle_left", "handle_right")
 
@@ -28,6 +28,18 @@ def read(curve: FCurve) -> Keys:
         cycles=cycles,
         modified=modified or bool(curve.sampled_points),
     )
+
+
+def key_times(curve: FCurve) -> tuple[list[float], list[float]]:
+    """The frames of all its keys, and of those that end a stepped segment."""
+    if curve.sampled_points:
+        return list(curve.range()[:]), []
+    count = len(curve.keyframe_points)
+    points, kinds = np.empty(2 * count, np.float32), np.empty(count, np.int32)
+    curve.keyframe_points.foreach_get("co", points)
+    curve.keyframe_points.foreach_get("interpolation", kinds)
+    times = points[::2]
+    return times.tolist(), times[1:][kinds[:-1] == CONSTANT].tolist()
 
 
 def write(curve: FCurve, keys: Keys) -> None:

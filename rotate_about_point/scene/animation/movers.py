@@ -8,7 +8,6 @@ import re
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 
-import numpy as np
 from bpy.types import ID, Constraint, DriverTarget, FCurve, Modifier, NlaStrip, Object, Scene
 
 from ..data import links
@@ -17,6 +16,7 @@ from ..data.actions import drivers, holders, setting_curves
 from ..data.parents import has_special_parent
 from ..data.simulations import has_cache, may_be_simulated
 from ..data.versions import curves_of
+from .curves import key_times
 
 _TRANSFORM_PATHS = (
     *("location", "rotation_", "scale", "delta_"),
@@ -47,6 +47,7 @@ class Movers:
         self._scene, self._any_constraint = scene, any_constraint
         self._starting = set(items) if scene.rigidbody_world else set()
         self.frames: list[float] = []  # Of all the keys, and of the scene for endless motion.
+        self.steps: list[float] = []  # Those at which stepped keys jump.
         self.needs_scene: list[str] = []  # What only moves rightly in the user's own scene.
         self._sources: set[_Node] = set()
         users: dict[_Node, list[_Node]] = defaultdict(list)
@@ -139,9 +140,9 @@ class Movers:
                 self.frames += (holder.frame_start, holder.frame_end)
                 continue
             for curve in curves:
-                points = np.empty(2 * len(curve.keyframe_points), np.float32)
-                curve.keyframe_points.foreach_get("co", points)
-                self.frames += curve.range()[:] if curve.sampled_points else points[::2].tolist()
+                times, steps = key_times(curve)
+                self.frames += times
+                self.steps += steps
                 if curve.modifiers or curve.extrapolation == "LINEAR":
                     self._note_endless(node)
 

@@ -9,6 +9,7 @@ import numpy as np
 from bpy.types import FCurve
 
 from ...maths.animation.keys import CONSTANT, LINEAR, Keys
+from ...maths.animation.steps import JUMP
 from ...maths.arrays import Floats
 from ...maths.precision import TOLERANCE
 from ..data.access import Item, owner_of, present
@@ -18,10 +19,6 @@ from ..members.base import properties
 from . import curves
 from .edits import Edits
 from .remap import Inexact
-
-# In gimbal lock a turn may have to start from other Euler angles for the same rotation. The old
-# ones are then held for this long. Blender's editors would merge keys that are much closer.
-_JUMP = 1 / 64
 
 
 def rekey(
@@ -64,9 +61,10 @@ def _spliced(curve: FCurve | None, value: float, new: Keys) -> Keys:
     start = new.times[0]
     earlier = _until(curve, start) if curve else Keys.straight(new.times[:1], np.array([value]))
     if not math.isclose(new.values[0], value, rel_tol=TOLERANCE, abs_tol=TOLERANCE):
+        # In gimbal lock a turn may have to start from other Euler angles for the same rotation.
         earlier.details["interpolation"][-1] = CONSTANT
-        new = new.with_key_at(start + _JUMP) or new
-        return earlier.followed_by(new.where(new.times >= start + _JUMP))
+        new = new.with_key_at(start + JUMP) or new
+        return earlier.followed_by(new.where(new.times >= start + JUMP))
     points = np.array(new.points)
     points[1, 0] = earlier.points[1, -1] + points[0, 0] - earlier.points[0, -1]
     before = earlier.where(earlier.times < start)

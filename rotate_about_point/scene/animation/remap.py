@@ -10,8 +10,9 @@ import numpy as np
 from bpy.types import NlaStrip
 
 from ...maths import channels, rotations
-from ...maths.animation.keys import Cycles, Keys, weighted_sum
-from ...maths.animation.thinning import ranks_of, thinned
+from ...maths.animation.keys import CONSTANT, Cycles, Keys, weighted_sum
+from ...maths.animation.steps import around, thinned_with_steps
+from ...maths.animation.thinning import ranks_of
 from ...maths.animation.timing import CLOSEST
 from ...maths.arrays import Floats
 from ...maths.matrices import largest
@@ -169,6 +170,7 @@ class _Group:
         times = [
             np.arange(math.ceil(first), last),
             np.array([first, last]),
+            around(_steps_of(sources)),
             *map(_shown, self._strips),
         ]
         ordered = np.unique(np.concatenate(times).astype(np.float32)).astype(np.float64)
@@ -191,7 +193,6 @@ class _Group:
         sources = self._varying(indices)
         if any(keys.modified for keys in sources):
             raise Inexact
-        self.resampled = True
         cycles = None
         if all(keys.cycles for keys in sources):
             before, after = (
@@ -205,11 +206,19 @@ class _Group:
         if linear_ends:  # Blender continues the outer lines.
             kept[1:2] = kept[-2:-1] = True
         tolerance = NOISE / 4 + FLOAT32_ROUNDING * largest(samples, 2)
-        (fit,) = thinned(times, samples, tolerance, ranks_of(times), kept[None])
+        steps = _steps_of(sources)
+        (fit,) = thinned_with_steps(times, samples, tolerance, ranks_of(times), kept[None], steps)
+        self.resampled |= bool((fit.kinds != CONSTANT).any())
         return {
             index: replace(fit.keys(channel), cycles=cycles, linear_ends=linear_ends)
             for channel, index in enumerate(values)
         }
+
+
+def _steps_of(sources: list[Keys]) -> Floats:
+    """The times at which any of some curves jumps."""
+    ends = [keys.times[1:][keys.detail("interpolation")[:-1] == CONSTANT] for keys in sources]
+    return np.concatenate(ends)
 
 
 def _only_shifts(index: int, weights: Floats) -> bool:

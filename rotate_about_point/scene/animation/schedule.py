@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
+from ...maths.animation.steps import around
 from ...maths.animation.timing import Timing
 from ...maths.arrays import Bools, Floats
 from ...maths.limits import LAST_FRAME, check_keys
@@ -26,21 +27,29 @@ class Schedule:
     timing: Timing | None  # None when the whole animation takes the whole turn.
     arc_times: Floats
     old_keys: Floats  # The frames of keys that the motion comes from, where it may have corners.
+    steps: Floats  # Those of them at which it may jump.
 
     @classmethod
     def dense(
-        cls, motion: list[float], count: int, timing: Timing | None, arc_times: Floats
+        cls,
+        motion: list[float],
+        count: int,
+        timing: Timing | None,
+        arc_times: Floats,
+        steps: list[float],
     ) -> Schedule:
         """Every frame of the turn and of some motion's keys, for `count` objects."""
         old_keys = np.unique([*motion, *arc_times[:1], *arc_times[-1:]])
         first, last = math.floor(old_keys[0]), math.ceil(old_keys[-1])
         check_keys(count, last - first + 1)
         inside = np.union1d(np.arange(first, last + 1, dtype=np.float64), arc_times)
+        inside = np.union1d(inside, np.maximum(around(np.array(steps)), first))
         check_keys(count, len(inside))
         away = np.append(np.ceil(_BEYOND * max(last - first, 24)), 1)
         outside = np.clip(np.concatenate([first - away, last + away]), -LAST_FRAME, LAST_FRAME)
         frames = np.union1d(inside, outside)
-        return cls(frames, (frames >= first) & (frames <= last), timing, arc_times, old_keys)
+        keyable = (frames >= first) & (frames <= last)
+        return cls(frames, keyable, timing, arc_times, old_keys, np.array(steps))
 
     @classmethod
     def sparse(cls, timing: Timing, angle: float, arc_times: Floats) -> Schedule:
@@ -48,7 +57,11 @@ class Schedule:
         wanted = min(_ODD_FACTOR, _ODD_ANGLE / abs(angle)) if angle else _ODD_FACTOR
         telling = int(np.abs(timing.progress(arc_times) - wanted).argmin())
         frames = np.unique(arc_times[[0, 1, telling, -1]])
-        return cls(frames, np.zeros(len(frames), bool), timing, arc_times, np.zeros(0))
+        return cls(frames, np.zeros(len(frames), bool), timing, arc_times, np.zeros(0), np.zeros(0))
+
+    def without_checks(self) -> Schedule:
+        """Only the frames that a bake keys."""
+        return replace(self, frames=self.frames[self.keyable], keyable=self.keyable[self.keyable])
 
     def factors(self) -> Floats:
         """(frames, 1): how much of the turn each frame takes."""

@@ -12,6 +12,11 @@ TAKEN_ALONG = "It stood still, so it now travels with the pivot."
 PLAYED = (
     "It needs the scene itself to play, so simulation caches that are not baked may have changed."
 )
+CUTS_THE_CORNER = (
+    "Auto Keying has keyed where it ends, so between its keys it will cut the corner. "
+    "To keep it on its arc, undo this and use Animate."
+)
+NO_HINGE = "It has no hinge."
 INSTANCER = "Its collection turned too, so it is placed to make its instances turn only once."
 WORLD_AXES = "Its shape changes, because a modifier uses the world's axes, and those stay."
 GRAVITY = "Its simulation will come out differently, because gravity does not turn with it."
@@ -41,6 +46,19 @@ def helpers_stayed(name: str, helpers: list[str], *, assembly: bool) -> Note:
 def surroundings_stayed(names: list[str]) -> str:
     """For colliders and force fields."""
     return f"Its simulation can come out differently, because {quoted(names)} did not turn with it."
+
+
+def other_actions(names: list[str]) -> str:
+    """For a rig's clips that are not playing."""
+    return (
+        f"Its other actions did not turn: {quoted(names)}. "
+        "Assign each and turn it too. Actions that are stashed in the NLA turn by themselves."
+    )
+
+
+def baked_in_part(first: float, last: float) -> str:
+    """For a hinge that never stops."""
+    return f"Its motion has no end, so it is baked from frame {first:g} to {last:g} only."
 
 
 def shares_data(name: str) -> str:

@@ -15,6 +15,7 @@ from . import faults, notes
 from .animation.follow import goal_over_time, taken_along
 from .animation.keyframe_writer import KeyframeWriter
 from .animation.movers import Movers
+from .animation.other_actions import notes_on_other_actions
 from .animation.schedule import Schedule
 from .data.access import Item, present
 from .data.playback import Playback, frame_handler_names
@@ -73,6 +74,9 @@ class _OverTime:
         failed = {item.name for item in missed}
         turning.notes = [note for note in turning.notes if note.name not in failed]
         turning.notes += self._playback_notes()
+        if not timing and self._request.call == "ROTATE":
+            changed = [item for solver in solvers for item in solver.changed_items()]
+            turning.notes += notes_on_other_actions(changed)
         return turning.report(missed)
 
     def _split(self, items: Sequence[Item]) -> tuple[list[Item], list[Item]]:
@@ -104,7 +108,7 @@ class _OverTime:
         frames = self._movers.frames
         if not (frames or timing):
             frames = [self._scene.frame_current]
-        schedule = Schedule.dense(frames, len(items), timing, self._arc_times)
+        schedule = Schedule.dense(frames, len(items), timing, self._arc_times, self._movers.steps)
         writer = self._writer(turning.members(items, self._held, outsiders=still), schedule)
         turning.trajectories.play(self._playback, schedule.frames, timing.start if timing else None)
         turning.trajectories.remember(items, writer.first.worlds)

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from contextlib import ExitStack, contextmanager, nullcontext
-from functools import partial
 from itertools import filterfalse
 from typing import cast
 
@@ -15,7 +14,6 @@ from ..maths.animation.timing import Timing
 from ..maths.goal import Goal
 from . import faults, notes
 from .advice import advised
-from .animation.autokey import auto_key
 from .animation.edits import Edits
 from .animation.follow import goal_over_time
 from .data.access import Item, label, owner_of, present
@@ -177,37 +175,3 @@ def attempted(request: Request, timing: Timing | None, turn: Callable[[Turning],
                 return turn(turning)
         except TryAgain as again:
             request = again.changed(request)
-
-
-def turn_now(request: Request) -> Report:
-    """Turn objects or pose bones at the current frame."""
-    return attempted(request, None, _turn_now)
-
-
-def _turn_now(turning: Turning) -> Report:
-    solvers = [turning.solver(turning.pose_writer(items)) for items in turning.parts()]
-    turning.picture.remember(turning.view)
-    return turning.report(turning.solve_all(solvers, partial(_solve_and_key, edits=turning.edits)))
-
-
-def _solve_and_key(solver: Solver, edits: Edits) -> dict[int, Fault]:
-    """Auto-key if the scene asks for it. What the next frame change would undo has missed too."""
-    writer, members = solver.writer, solver.writer.members
-    edits.revert_all(members.items)  # The keys of an earlier attempt.
-    missed = solver.run()
-    auto = members.evaluation.scene.tool_settings.use_keyframe_insert_auto
-    if not (auto or writer.guards.keyed.any()):
-        return missed
-    changed = writer.changed()
-    exposed, displaced = changed & writer.guards.keyed, np.zeros_like(changed)
-    if auto:
-        keyed, displaced = auto_key(members, changed, edits)
-        exposed = (exposed & ~keyed) | displaced
-        edits.settle()
-    found = {}
-    if exposed.any() and writer.has_dependants():
-        following = solver.missed(writer.try_without(exposed))
-        found = dict.fromkeys(following.tolist(), faults.CARRIER_UNDONE)
-    for rows, fault in ((exposed, faults.UNDONE), (displaced, faults.DISPLACED)):
-        found |= dict.fromkeys(np.flatnonzero(rows.any(axis=1)).tolist(), fault)
-    return found | missed

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from itertools import pairwise
 
 import bpy
 import numpy as np
@@ -10,7 +11,7 @@ from bpy.types import FCurve, Keyframe, KeyingSet, Object
 
 from ...maths.arrays import Bools
 from ...maths.precision import NOISE
-from ..data.access import owner_of, present
+from ..data.access import Item, owner_of, present
 from ..data.versions import curves_of
 from ..members.base import Members, properties
 from .edits import Edits, group_of
@@ -61,6 +62,19 @@ def auto_key(members: Members, changed: Bools, edits: Edits) -> tuple[Bools, Boo
                     owner, path, index, scene.frame_current_final
                 )
     return keyed, displaced & keyed
+
+
+def is_interpolated(item: Item, frame: float) -> bool:
+    """Whether its location goes gradually to or from the key at a frame, from another value."""
+    owner = owner_of(item)
+    for index in range(3):
+        curve = _curve(owner, item.path_from_id("location"), index)
+        key = _key_at(owner, curve, frame) if curve else None
+        for one, other in pairwise(curve.keyframe_points) if curve and key else ():
+            is_gradual = one.interpolation != "CONSTANT" and one.co[1] != other.co[1]
+            if key in (one, other) and is_gradual and other.co[0] - one.co[0] > 1:
+                return True
+    return False
 
 
 def _lists(keying_set: KeyingSet, owner: Object, path: str) -> bool:

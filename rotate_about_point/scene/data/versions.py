@@ -53,6 +53,12 @@ def curves_in(copy: Action, like_slot: ActionSlot | None) -> ActionChannelbagFCu
     return _curves(copy, copy.slots[like_slot.identifier] if like_slot else None)
 
 
+def curves_by_slot(action: Action) -> list[ActionChannelbagFCurves]:
+    """All of an action's collections of curves."""
+    found = [_curves(action, slot) for slot in (action.slots if _SLOTS else [None])]
+    return [curves for curves in found if curves is not None]
+
+
 def slot_of(holder: Holder) -> ActionSlot | None:
     """The holder's slot, where slots exist."""
     return holder.action_slot if _SLOTS else None

@@ -19,6 +19,7 @@ from ...maths.pose import Pose
 from ...maths.precision import NOISE, TOLERANCE
 from ...maths.step import alike, nudged
 from .. import faults
+from ..data.access import Item
 from ..data.actions import drivers
 from ..faults import Fault
 from ..members.base import NO_CARRIER, OUTSIDE_CARRIER
@@ -70,6 +71,11 @@ class Solver:
                 space = planner.spaces.take(rows).moved(take(self.goal.first, rows))
             found |= planner.plan(rows, space, np.zeros(1, bool)).faults
         return found
+
+    def changed_items(self) -> list[Item]:
+        """Those that hold new channels or keys, rather than being carried."""
+        rows = np.flatnonzero(self._rows.are(State.ASSIGNED, State.OVERRULED))
+        return [self._members.items[row] for row in rows.tolist()]
 
     def has_left_alone(self, row: int) -> bool:
         """Whether a row has met a fault, and so keeps its channels."""

@@ -14,10 +14,11 @@ from .maths.animation import timing as _timing
 from .maths.limits import MAX_COPIES, MAX_KEYS
 from .options import OPTIONS as _OPTIONS
 from .scene import arguments as _arguments
+from .scene import at_once as _at_once
 from .scene import copies as _copies
 from .scene import over_time as _over_time
 from .scene import request as _request
-from .scene import turning as _turning
+from .scene import unhinging as _unhinging
 from .scene.edit_mode import elements as _elements
 from .scene.report import Note, Problem, Report, TurnError
 
@@ -29,7 +30,9 @@ __all__ = [
     "Report",
     "TurnError",
     "animate",
+    "bake_hinges",
     "copy",
+    "remove_hinges",
     "rotate",
     "rotate_elements",
 ]
@@ -99,7 +102,7 @@ def rotate(
     if not request.items:
         return Report()
     if keys == "KEEP":
-        return _turning.turn_now(request)
+        return _at_once.turn_now(request)
     return _over_time.turn_over_time(request, None)
 
 
@@ -242,3 +245,49 @@ def rotate_elements(
         raise TypeError(f"turn: expected a Turn, got {type(turn).__name__}")
     items = list(dict.fromkeys(_arguments.existing(objects, "objects", bones=False)))
     return _elements.turn_elements(items, turn, ignore_locks=ignore_locks, strict=strict)
+
+
+def bake_hinges(objects: _Items, *, progress: _Progress = None) -> Report:
+    """Replace the hinges of objects or pose bones with a few keys that give the same motion.
+
+    Args:
+        objects, progress: As for `rotate`.
+
+    Returns:
+        A `Report`, whose `turned` lists what was baked. What keys cannot hold keeps its hinge and
+        is a problem, and what has no hinge gets a note. Empties that nothing uses are deleted.
+
+    Raises:
+        As `animate` does.
+
+    Example:
+        >>> door = bpy.data.objects["Door"]
+        >>> _ = api.animate([door], Turn((1, 0, 0), "Z", math.pi), 1, 21, hinge="ALWAYS")
+        >>> api.bake_hinges([door]).turned, len(door.constraints)
+        ([bpy.data.objects['Door']], 0)
+    """
+    items = list(dict.fromkeys(_arguments.existing(objects, "objects", bones=True)))
+    return _unhinging.bake_hinges(items, progress)
+
+
+def remove_hinges(objects: _Items) -> Report:
+    """Take the hinges of objects or pose bones away, and with them their turns.
+
+    Args:
+        objects: As for `rotate`.
+
+    Returns:
+        A `Report`, whose `turned` lists what lost its hinges. What has no hinge gets a note.
+        Empties that nothing uses are deleted.
+
+    Raises:
+        TypeError, ValueError: For a bad argument, before anything changes.
+
+    Example:
+        >>> door = bpy.data.objects["Door"]
+        >>> _ = api.rotate([door], Turn((1, 0, 0), "Z", math.pi), hinge="ALWAYS")
+        >>> api.remove_hinges([door]).turned, door.matrix_world.translation[:]
+        ([bpy.data.objects['Door']], (2.0, 0.0, 0.0))
+    """
+    items = list(dict.fromkeys(_arguments.existing(objects, "objects", bones=True)))
+    return _unhinging.remove_hinges(items)

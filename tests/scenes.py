@@ -20,7 +20,7 @@ CHANNELS = (
 
 def add(name="Object", location=(2, 0, 0), rotation=(0, 0, 0), mode="XYZ", data=None, **settings):
     obj = bpy.data.objects.new(name, data)
-    bpy.context.scene.collection.objects.link(obj)
+    bpy.context.collection.objects.link(obj)
     obj.location = location
     set_rotation(obj, mode, rotation)
     for key, value in settings.items():

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from .arrays import Bools, Floats, Ints, Scalar, take
 from .channels import QUATERNION
-from .matrices import affine, determinant, dot, largest, matvec, transform
+from .matrices import affine, determinant, dot, invert, largest, matvec, nearest_rotation, transform
 from .pose import ROTATION
 from .precision import FLOAT32_STEP, TOLERANCE
 from .turn import Turn, screw_matrices
@@ -21,6 +21,7 @@ from .turn import Turn, screw_matrices
 _LEAST_SIZE = 0.01
 # Past this many radians, the rounding of an angle itself shows. It is forgiven up to a limit.
 _WOUND, _MOST_SLACK = 20, 1e-3
+_HINT = 1e-9  # A share that decides only what nothing else does.
 
 
 @dataclass(frozen=True)
@@ -131,6 +132,22 @@ class Goal:
         if motions.size == 16:  # One large product is much faster than many small ones.
             return matvec(motions[0, 0], worlds.swapaxes(-1, -2)).swapaxes(-1, -2)
         return motions @ worlds
+
+
+def motions_between(worlds: Floats, targets: Floats) -> Floats:
+    """What multiplies (frames, rows, 4, 4) from the left to give `targets`."""
+    inverse, singular = invert(worlds)
+    linear = (targets @ inverse)[..., :3, :3]
+    for row in np.flatnonzero(singular.any(axis=0)).tolist():
+        # Zero scale hides a part of the rotation, which is taken from a frame that shows it.
+        flat, known = np.flatnonzero(singular[:, row]), np.flatnonzero(~singular[:, row])
+        nearby = np.eye(3)
+        if len(known):
+            nearby = linear[known[np.minimum(np.searchsorted(known, flat), len(known) - 1)], row]
+        seen = targets[flat, row, :3, :3] @ worlds[flat, row, :3, :3].swapaxes(-1, -2)
+        hint = _HINT * np.maximum(largest(seen, 2), _HINT)[:, None, None]
+        linear[flat, row] = nearest_rotation(seen + hint * nearby)
+    return affine(linear, targets[..., :3, 3] - matvec(linear, worlds[..., :3, 3]))
 
 
 def agree(worlds: Floats, targets: Floats, size: Floats, slack: Floats | float = 0.0) -> Bools:

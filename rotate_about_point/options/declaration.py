@@ -8,7 +8,7 @@ from .choices import Choice
 
 Operation = Literal["ROTATE", "COPY", "ANIMATE"]
 # In Edit Mode, the Rotate operator calls `api.rotate_elements`.
-Call = Operation | Literal["ROTATE_ELEMENTS"]
+Call = Operation | Literal["ROTATE_ELEMENTS", "BAKE"]
 # The first two are always in view, and the others are subpanels.
 Section = Literal["PIVOT", "ROTATION", "OPTIONS", "COPIES", "ANIMATE"]
 

@@ -29,6 +29,9 @@ class Fault:
 LINKED = Fault(
     "LINKED", "It comes from a library.", "Make it local, or give it an editable override"
 )
+LINKED_HINGE = Fault(
+    "LINKED", "Its hinge comes from a library.", "Change it there, or make it local"
+)
 SIMULATED = Fault(
     "DRIVEN",
     "The rigid body simulation places it.",
@@ -171,6 +174,15 @@ def despite_hinge(fault: Fault) -> Fault:
     if fault.remedy != HINGE:
         return fault
     return replace(fault, cause=f"{fault.cause} A hinge did not help.", remedy={})
+
+
+def not_baked(fault: Fault) -> Fault:
+    """The same fault, where keys were to take the place of a hinge."""
+    cause = fault.cause
+    if fault.reason == "CONSTRAINED":
+        cause = "Keys would not give the same motion, because a constraint also places it."
+    by_hand = "Use Object > Animation > Bake Action with Visual Keying and Clear Constraints"
+    return Fault(fault.reason, f"{cause} It keeps its hinge.", by_hand)
 
 
 def quoted(names: list[str]) -> str:

@@ -34,7 +34,8 @@ class HingesAlong:
         self.notes: list[Note] = []
         self._evaluation = evaluation
         self._undo = undo
-        if hinged := hinged_items():
+        turns_at_all = any(turn.angle or turn.slide for turn in request.turns)
+        if turns_at_all and (hinged := hinged_items()):
             self._take_along(hinged)
 
     def _take_along(self, hinged: dict[Item, Parts]) -> None:

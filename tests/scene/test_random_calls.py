@@ -10,11 +10,11 @@ import numpy as np
 import pytest
 
 import oracle
-from random_calls import CHOICES, random_call
+from random_calls import CHOICES, assert_near, random_call, watched
 from random_scenes import production_scene
 from rotate_about_point import api
 from rotate_about_point.scene.data.evaluation import Evaluation
-from scenes import channels, play, reasons, select, snapshot, worlds
+from scenes import channels, reasons, select, snapshot, worlds
 
 pytestmark = pytest.mark.usefixtures("scene")
 SEEDS = range(int(os.environ.get("RANDOM_SCENES", "60")) // 3)
@@ -26,17 +26,6 @@ def staged(seed, name, obstacles=True):
     objects, items, turn = production_scene(dice, obstacles)
     bpy.context.scene.frame_set(dice.choice([1, 6]))
     return objects, random_call(dice, name, items, turn), dice
-
-
-def watched(items, frames):
-    """By item, its world matrix on each frame. One frame is read without changing frames."""
-    played = play(items, frames) if len(frames) > 1 else np.array([worlds(items)])
-    return dict(zip(items, played.swapaxes(0, 1), strict=True))
-
-
-def assert_near(actual, expected, size, name):
-    errors = [oracle.error(*pair, size) for pair in zip(actual, expected, strict=True)]
-    assert max(errors) <= 2e-5, name
 
 
 @each_operation
@@ -51,22 +40,17 @@ def test_all_ends_exact_or_is_named(name, seed):
     objects, call, _ = staged(seed, name, obstacles=seed % 3 > 0)
     bones = [bone for obj in objects if obj.pose for bone in obj.pose.bones]
     everything = [*objects, *bones]
-    before = watched(everything, call.frames)
+    targets, before = call.targets(), watched(everything, call.frames)
     held = {item: channels(item) for item in everything}
     report = call()
+    call.assert_exact(targets, report)
     after, named = watched(everything, call.frames), reasons(report)
-    size = 2 * max(np.abs([*before.values(), *after.values()]).max(), 5)
-    for item in call.items:
-        assert (item.name in named) != (item in report.turned)
-        if item in report.turned:
-            pairs = zip(before[item], call.frames, strict=True)
-            assert_near(after[item], [call.target(item, *pair) for pair in pairs], size, item.name)
     for item in set(everything).difference(report.turned):
         kept = call.options["keep_children"] and item.parent in report.turned
         if item.name in named:
             continue
         if kept and isinstance(item, type(call.items[0])):
-            assert_near(after[item], before[item], size, item.name)
+            assert_near(after[item], before[item], item.name)
         elif not call.options["keep_children"]:
             assert channels(item) == held[item], item.name
 
@@ -79,15 +63,15 @@ def test_copies_end_exact_or_are_named(seed):
     before, state = watched(objects, call.frames), snapshot()
     report = call()
     after = watched(report.created, call.frames)
-    size = 2 * max(np.abs([*before.values(), *after.values()]).max(), 5)
     for original in call.items:
         twins = [twin for twin in report.created if twin["original"] == original.name]
         assert len(twins) == call.options["count"]
         for times, twin in enumerate(twins, 1):
             assert (twin.data == original.data) == call.options["linked"]
             if twin.name not in reasons(report):
-                expected = [call.target(original, world, 0, times) for world in before[original]]
-                assert_near(after[twin], expected, size, twin.name)
+                turn, keep = call.turn_of(original), call.options["keep_orientation"]
+                expected = [oracle.target(turn, world, times, keep) for world in before[original]]
+                assert_near(after[twin], expected, twin.name)
     now = snapshot()
     assert all(state[kind].items() <= now[kind].items() for kind in ("objects", "actions"))
 

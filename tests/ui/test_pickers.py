@@ -1,5 +1,5 @@
+import bpy  # isort: skip  # The bpy module has to be loaded before bmesh can be found.
 import bmesh
-import bpy
 import pytest
 
 from rotate_about_point.ui import problems

@@ -2,8 +2,8 @@
 
 import math
 
+import bpy  # isort: skip  # The bpy module has to be loaded before bmesh can be found.
 import bmesh
-import bpy
 import pytest
 
 from rotate_about_point import Turn, jobs

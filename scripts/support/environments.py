@@ -90,7 +90,7 @@ def throwaway_profile() -> Iterator[dict[str, str]]:
 def run_with_bpy(arguments: list[str], version: str | None = None) -> int:
     """Run Python with bpy in a throw-away profile, and return its exit status."""
     try:
-        ours = [HOME / recipe.name for recipe in BLENDERS.values()]
+        ours = [(HOME / recipe.name).resolve() for recipe in BLENDERS.values()]
         inside = version is None and Path(sys.prefix).resolve() in ours
         python = sys.executable if inside else prepare(BLENDERS[version or default_version()])
     except Unavailable as error:

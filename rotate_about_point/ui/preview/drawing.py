@@ -1,7 +1,7 @@
 """Draws the panel's turn in the viewport. It reads the scene and changes nothing."""
 
 from contextlib import suppress
-from dataclasses import replace
+from itertools import islice
 from typing import Any, cast
 
 from bpy.types import Context, SpaceView3D
@@ -23,6 +23,7 @@ from ..preferences import preferences_of
 from ..properties import panel_of, panel_settings
 from ..selection import obstacle, panel_turn, selection_of
 from . import sketch
+from .individual import Individuals
 from .outlines import outlines_of, without_stuck
 
 _MOST_PIVOTS = 12
@@ -63,14 +64,28 @@ class Pen:
 def draw(context: Context, with_copies: bool) -> None:
     """Draw the panel's turn."""
     selection = selection_of(context)
-    parts = [selection]
-    if panel_of(context).pivot == "INDIVIDUAL":
-        parts = [replace(selection, items=[item]) for item in selection.items[:_MOST_PIVOTS]]
+    with_copies = with_copies and context.mode == "OBJECT"
     # The panel says what is wrong with a turn, and an object's matrix may not be finite.
     with suppress(ValueError), np.errstate(all="ignore"):
-        for part in parts:
-            if turn := panel_turn(context, part):
-                _draw_turn(context, part, turn, with_copies and context.mode == "OBJECT")
+        if panel_of(context).pivot == "INDIVIDUAL":
+            _draw_individuals(context, selection, with_copies)
+        elif turn := panel_turn(context, selection):
+            _draw_turn(context, selection, turn, with_copies)
+
+
+def _draw_individuals(context: Context, selection: Selection, with_copies: bool) -> None:
+    individuals = Individuals(context, selection, panel_settings(context))
+    turns = list(islice(individuals.turns.values(), _MOST_PIVOTS))
+    pen = Pen(context, turns[0].pivot)
+    ghost, theme = preferences_of(context).colour, present(context.preferences).themes[0]
+    if not obstacle(context):
+        if with_copies:
+            pen.stroke(individuals.copy_lines(), ghost, 0.45, 1)
+        pen.stroke(individuals.ghost_lines(), ghost, 0.8, 1.5)
+        pen.stroke(individuals.arc_lines(pen.view), theme.user_interface.gizmo_primary, 1, 2)
+    for turn in turns:
+        pen = Pen(context, turn.pivot)
+        pen.stroke(sketch.axis_lines(turn, pen.view), axis_colour(context), 1, 2)
 
 
 def _draw_turn(context: Context, selection: Selection, turn: Turn, with_copies: bool) -> None:

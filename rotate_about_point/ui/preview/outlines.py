@@ -1,6 +1,6 @@
 """Wire outlines of what is selected, bounded in number and in detail. Lines are (lines, 2, 3)."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterable, Iterator
 from dataclasses import replace
 from itertools import combinations, islice, product
 from typing import NamedTuple
@@ -22,6 +22,8 @@ from ...scene.data import meshes
 from ...scene.data.access import Item, editable, locks_of, owner_of, present
 from ...scene.data.links import nearest
 from ...scene.edit_mode import elements
+from ...scene.hinges.parts import Parts, with_bones
+from ...scene.hinges.stripping import has_hinge
 from ..selection import is_heavy
 
 MOST_OUTLINES = 40  # Of the selection. Their children and instances have a budget of their own.
@@ -47,9 +49,11 @@ class Outline(NamedTuple):
     lines: Floats
 
 
-def outlines_of(context: Context, selection: Selection, *, with_children: bool) -> list[Outline]:
-    """An even sample of the selection."""
-    items = _sample(selection)
+def outlines_of(
+    context: Context, selection: Selection, *, with_children: bool, apart: Collection[Item] = ()
+) -> list[Outline]:
+    """An even sample of the selection. What is `apart` does not count as anything's child."""
+    items = sample(selection)
     if selection.in_edit_mode:
         boxes = (
             [] if is_heavy(selection) else map(elements.selected_positions, map(owner_of, items))
@@ -57,7 +61,10 @@ def outlines_of(context: Context, selection: Selection, *, with_children: bool) 
         return [Outline(affine(np.eye(3), p.mean(axis=0)), _box(p)) for p in boxes if len(p)]
     parts: dict[Item, list[Floats]] = {item: [] for item in items}
     room = _MOST_LINES
-    for item, matrix, lines in islice(_parts(context, items, with_children), _MOST_PARTS):
+    leaders = {item: item for item in items}
+    if with_children and items:
+        leaders |= _children(context, items, apart)
+    for item, matrix, lines in islice(_parts(context, leaders), _MOST_PARTS):
         lines = lines if len(lines) <= room else _box(lines.reshape(-1, 3))
         parts[item].append(transform(matrix, lines))
         room = max(room - len(lines), len(_BOX))
@@ -72,7 +79,7 @@ def without_stuck(selection: Selection, turn: Turn, settings: Settings) -> Selec
     if selection.in_edit_mode:
         return selection
     goal = Goal.of([turn], np.ones((1, 1)), settings.keep_orientation)
-    items = [item for item in _sample(selection) if editable(owner_of(item))]
+    items = [item for item in sample(selection) if editable(owner_of(item))]
     free = [item for item in items if settings.ignore_locks or not _is_locked(item, goal)]
     return replace(selection, items=free)
 
@@ -82,7 +89,8 @@ def placed(lines: Floats, worlds: Floats) -> Floats:
     return transform(worlds[:, None, None], lines[None]).reshape(-1, 2, 3)
 
 
-def _sample(selection: Selection) -> list[Item]:
+def sample(selection: Selection) -> list[Item]:
+    """As many as get an outline, evenly spread."""
     return list(selection.items[:: -(-len(selection.items) // MOST_OUTLINES) or 1])
 
 
@@ -99,15 +107,28 @@ def _is_locked(item: Item, goal: Goal) -> bool:
     return bool((np.abs(changes[locks]) > 10 * TOLERANCE).any())
 
 
-def _parts(
-    context: Context, items: list[Item], with_children: bool
-) -> Iterator[tuple[Item, Floats, Floats]]:
-    """Each item, then its children and instances: the item, a world matrix, and local lines."""
-    graph, leaders = context.evaluated_depsgraph_get(), {item: item for item in items}
-    if with_children and items:
-        others = context.visible_objects if context.mode == "OBJECT" else context.visible_pose_bones
-        children = [other for other in others if other.parent and other not in leaders]
-        leaders |= {c: leader for c in children if (leader := nearest(c, leaders))}
+def _children(context: Context, items: list[Item], apart: Collection[Item]) -> dict[Item, Item]:
+    """By each visible descendant, the nearest of the items above it. Hinges are left out."""
+    heads: dict[Item, Item | None] = dict.fromkeys(apart)
+    heads.update((item, item) for item in items)
+    others = context.visible_objects if context.mode == "OBJECT" else context.visible_pose_bones
+    children: list[Item] = [other for other in others if other.parent and other not in heads]
+    found = {child: leader for child in children if (leader := nearest(child, heads))}
+    drawn = [part for part in islice(found, _MOST_PARTS) if isinstance(part, Object)]
+    if any(obj.type == "EMPTY" for obj in drawn):
+        for empty in _hinge_empties([*map(owner_of, items), *drawn]):
+            found.pop(empty, None)
+    return found
+
+
+def _hinge_empties(objects: Iterable[Object]) -> set[Object]:
+    hinged = (item for obj in objects for item in with_bones(obj) if has_hinge(item))
+    return {empty for item in hinged for empty in Parts.of(item).empties}
+
+
+def _parts(context: Context, leaders: dict[Item, Item]) -> Iterator[tuple[Item, Floats, Floats]]:
+    """For each part, and then for their instances: its leader, a world matrix, and local lines."""
+    graph = context.evaluated_depsgraph_get()
     instancers = set()
     for part, leader in leaders.items():
         if not isinstance(part, Object):

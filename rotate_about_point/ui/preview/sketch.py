@@ -16,7 +16,7 @@ from .outlines import Outline, placed
 _MOST_COPY_LINES = 20_000
 _MOST_LAPS = 8
 _TILT = 1e-3, 2e-3, 3e-3  # Gives a side to a direction that points straight at the viewer.
-_NONE = np.zeros((0, 2, 3))
+NO_LINES = np.zeros((0, 2, 3))
 
 
 class View(NamedTuple):
@@ -42,12 +42,20 @@ def ring_lines(centre: Floats, view: View, pixels: float) -> Floats:
 
 
 def arc_lines(turn: Turn, origins: Floats, view: View) -> Floats:
-    """From each origin to where it lands. Of very many laps, only the last are drawn."""
+    """From each origin to where it lands."""
+    goal = Goal.of([turn], arc_shares(turn)[None], False)
+    return path_lines(transform(goal.matrices, origins[:, None]), view)
+
+
+def arc_shares(turn: Turn) -> Floats:
+    """The shares of a turn at which its arc has points. Of very many laps, only the last."""
     laps = abs(turn.angle) / math.tau
-    factors = np.linspace(
-        1 - _MOST_LAPS / max(laps, _MOST_LAPS), 1, 8 + int(48 * min(laps, _MOST_LAPS))
-    )
-    paths = transform(Goal.of([turn], factors[None], False).matrices, origins[:, None])
+    first = 1 - _MOST_LAPS / max(laps, _MOST_LAPS)
+    return np.linspace(first, 1, 8 + int(48 * min(laps, _MOST_LAPS)))
+
+
+def path_lines(paths: Floats, view: View) -> Floats:
+    """An arrow along each of (paths, points, 3) that is long enough to see."""
     paths = paths[np.linalg.norm(np.diff(paths, axis=1), axis=-1).sum(axis=1) > view.pixel]
     heads = _arrowheads(paths[:, -1], paths[:, -1] - paths[:, -2], view)
     return np.concatenate([_joined(paths), heads])
@@ -66,14 +74,19 @@ def ghost_lines(
     """The outlines after 1, 2, … `count` times the turn."""
     goal = Goal.of([turn], np.arange(1.0, count + 1)[None], keep_orientation)
     ghosts = [placed(lines, goal.motions(world[None, None])[0]) for world, lines in outlines]
-    return np.concatenate([_NONE, *ghosts])
+    return np.concatenate([NO_LINES, *ghosts])
 
 
 def copy_lines(turn: Turn, outlines: list[Outline], settings: Settings) -> Floats:
     """The outlines of the first copies."""
-    room = _MOST_COPY_LINES // max(1, sum(len(outline.lines) for outline in outlines))
-    count = min(settings.count, max(room, 1))
+    count = copies_shown(outlines, settings.count)
     return ghost_lines(turn_per_copy(settings, turn), outlines, settings.keep_orientation, count)
+
+
+def copies_shown(outlines: list[Outline], count: int) -> int:
+    """How many of `count` copies there are lines for."""
+    room = _MOST_COPY_LINES // max(1, sum(len(outline.lines) for outline in outlines))
+    return min(count, max(room, 1))
 
 
 def _joined(paths: Floats) -> Floats:

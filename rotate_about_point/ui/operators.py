@@ -5,15 +5,16 @@ from contextlib import contextmanager
 from typing import ClassVar, cast
 
 import bpy
-from bpy.types import Context, WindowManager
+from bpy.types import Context, Object, WindowManager
 
 from .. import jobs
 from ..maths.arrays import Floats
-from ..options import Operation
+from ..options import Operation, Settings
 from ..scene import pivots
 from ..scene.data.access import present
 from ..scene.data.evaluation import Progress
-from ..scene.report import Report, TurnError
+from ..scene.picture.inputs import assembly_of
+from ..scene.report import TurnError
 from . import arguments, layouts, problems, properties
 from .properties import PanelSettings
 from .selection import Outcome, allows, obstacle, selection_of
@@ -48,14 +49,15 @@ class _TurnOperator(bpy.types.Operator):
         arguments.complete(self.properties, context, self.operation)
         settings = properties.settings_of(self.properties)
         turns = jobs.read_turns(settings, selection, self._cursor, self.operation)
+        last_copy = _start_of_last_copy(selection, settings) if self.operation == "COPY" else 0
         try:
-            with _progress(present(context.window_manager)) as progress:
+            with progress_on_cursor(present(context.window_manager)) as progress:
                 report = jobs.run(self.operation, settings, selection, turns, progress)
         except TurnError as error:
             problems.remember(context, error.report, selection.items, adjustable=False)
             raise
         if self.operation == "COPY":
-            _select_copies(context, selection, report, settings.count)
+            _select_copies(context, selection, report.created[last_copy:])
         problems.remember(context, report, selection.items, adjustable=True)
         problems.tell(self, report)
         return {"FINISHED"}
@@ -91,7 +93,7 @@ class OBJECT_OT_animate_about_point(_TurnOperator):
 
 
 @contextmanager
-def _progress(window_manager: WindowManager) -> Iterator[Progress]:
+def progress_on_cursor(window_manager: WindowManager) -> Iterator[Progress]:
     """Show progress on the mouse cursor, once there is any to show."""
     started = False
 
@@ -110,16 +112,24 @@ def _progress(window_manager: WindowManager) -> Iterator[Progress]:
             window_manager.progress_end()
 
 
-def _select_copies(context: Context, selection: jobs.Selection, report: Report, count: int) -> None:
-    """Leave only the copies selected, as Duplicate does."""
+def _start_of_last_copy(selection: jobs.Selection, settings: Settings) -> int:
+    """Its place in `report.created`. Ask before copying, since copies can join an assembly."""
+    copied = set(selection.objects)
+    if settings.assembly:
+        copied.update(assembly_of(selection.objects))
+    return len(copied) * (settings.count - 1)
+
+
+def _select_copies(context: Context, selection: jobs.Selection, twins: list[Object]) -> None:
+    """Leave only the copies selected, as Duplicate does. `twins` is in the selection's order."""
     originals = selection.objects
-    if not report.created:
+    if not twins:
         return
     for obj in originals:
         if obj.select_get():
             obj.select_set(False)
     if selection.active in originals:
-        twin = report.created[originals.index(selection.active) - len(report.created) // count]
+        twin = twins[originals.index(selection.active)]
         if twin.select_get():
             present(context.view_layer).objects.active = twin
 

@@ -11,7 +11,7 @@ from ..maths.turn import Turn
 from ..scene.data.access import owner_of, present
 from ..scene.data.actions import playing_curves
 from ..scene.hinges.parts import hinges_of
-from . import changed, layouts, problems, watching
+from . import changed, hinges, layouts, problems, watching
 from .preferences import preferences_of, tab_listeners
 from .properties import assign, panel_of, panel_settings
 from .selection import panel_turn, selection_of
@@ -140,6 +140,18 @@ class VIEW3D_PT_rotate_about_point_animate(_Subpanel):
         layout.operator(_ANIMATE, text="Insert Keyframes", icon="KEY_HLT")
 
 
+class VIEW3D_PT_rotate_about_point_hinges(_Subpanel):
+    bl_label = "Hinges"
+    bl_options = set()
+
+    @classmethod
+    def poll(cls, context: Context) -> bool:
+        return bool(hinges.listed(context))
+
+    def draw(self, context: Context) -> None:
+        hinges.draw(present(self.layout), context)
+
+
 class VIEW3D_PT_rotate_about_point_matrix(_Subpanel):
     bl_label = "Matrix"
 
@@ -228,5 +240,6 @@ _PANELS = (
     VIEW3D_PT_rotate_about_point_pick,
     VIEW3D_PT_rotate_about_point_copies,
     VIEW3D_PT_rotate_about_point_animate,
+    VIEW3D_PT_rotate_about_point_hinges,
     VIEW3D_PT_rotate_about_point_matrix,
 )

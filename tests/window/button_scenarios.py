@@ -64,8 +64,9 @@ def texts_in(buttons):
 
 
 def the_panel_has_every_option_and_the_buttons_of_the_manual():
-    bpy.data.objects["Door"].lock_location = True, True, True
     with driver.inside():
+        bpy.ops.object.rotate_about_point(hinge="ALWAYS")
+        bpy.data.objects["Door"].lock_location = True, True, True
         bpy.ops.object.rotate_about_point()
     names = [name for name in dir(bpy.types) if name.startswith(PANEL)]
     buttons = []

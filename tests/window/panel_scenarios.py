@@ -253,3 +253,31 @@ def a_ring_takes_the_children():
         (1, 1, 1),
         (2, 0, 1),
     ]
+
+
+def a_hinge_is_keyed_in_the_panel_then_baked_and_undone():
+    with driver.inside():
+        bpy.ops.object.rotate_about_point("EXEC_DEFAULT", True, hinge="ALWAYS")
+    yield from driver.settle(10)
+    slider = yield from driver.find_button("rotation_euler", across=0.6)
+    yield from driver.press("I")
+    context.scene.frame_set(11)
+    yield from driver.click(slider)
+    yield from driver.type_text("30")
+    yield from driver.press("RET")
+    yield from driver.move((slider[0] + 2, slider[1]))
+    yield from driver.press("I")
+    assert bpy.data.objects["Door"].animation_data is None
+
+    yield from driver.click((yield from driver.find_button("bake_hinges", across=0.3)))
+    assert bpy.data.objects.keys() == ["Door"]
+    assert_swings()
+    yield from undo()
+    assert len(bpy.data.objects["Door"].constraints) == 1
+    assert_swings()
+
+
+def assert_swings():
+    for frame, degrees in ((11, 30), (1, 90)):
+        context.scene.frame_set(frame)
+        assert_door(degrees)

@@ -25,6 +25,7 @@ SCENARIOS = [
     "the_preview_rests_during_playback",
     "a_remedy_makes_the_last_turn_again",
     "a_ring_takes_the_children",
+    "a_hinge_is_keyed_in_the_panel_then_baked_and_undone",
     "click_an_edge_type_and_enter",
     "a_vertex_takes_the_panels_axis_and_whole_turns_add_up",
     "a_face_gives_its_normal_and_keys_change_the_axis",

@@ -89,9 +89,10 @@ class Call:
             bpy.data.objects.remove(stand_in)
         own = []
         for frame, for_pivot, for_axis in zip(self.frames, of_pivot, of_axis, strict=True):
-            pivot, axis = (for_pivot @ (*turn.pivot, 1))[:3], for_axis[:3, :3] @ turn.axis
-            slide = turn.slide * np.linalg.norm(axis) * self.share(frame)
-            own.append(oracle.screw(pivot, axis, turn.angle * self.share(frame), slide))
+            # The turn, seen from the parent and put on the pivot where that is now.
+            shift = (for_pivot - for_axis) @ (*turn.pivot, 1)
+            ride = oracle.translation(shift[:3]) @ for_axis
+            own.append(ride @ oracle.matrix_of(turn, self.share(frame)) @ np.linalg.pinv(ride))
         return self._motions(above[0]) @ own if above else np.array(own)
 
     def _ride(self, item):

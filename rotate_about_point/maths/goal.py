@@ -12,9 +12,20 @@ from numpy.typing import NDArray
 
 from .arrays import Bools, Floats, Ints, Scalar, take
 from .channels import QUATERNION
-from .matrices import affine, determinant, dot, invert, largest, matvec, nearest_rotation, transform
+from .matrices import (
+    affine,
+    determinant,
+    distortion,
+    dot,
+    invert,
+    invert_linear,
+    largest,
+    matvec,
+    nearest_rotation,
+    transform,
+)
 from .pose import ROTATION
-from .precision import FLOAT32_STEP, TOLERANCE
+from .precision import FLOAT32_STEP, NOISE, TOLERANCE
 from .turn import Turn, screw_matrices
 
 # At the origin, a position still has the rounding of this share of its object's scale.
@@ -68,13 +79,21 @@ class Goal:
         axes = np.where(stretch[..., None] > 0, axes / stretch[..., None], self.axes)
         # A mirror reverses the right-hand rule, but not the direction of a slide.
         sense = np.where(determinant(linear) < 0, -1.0, 1.0)
-        return replace(
+        goal = replace(
             self,
             pivots=transform(of_pivots, self.pivots),
             axes=axes * sense[..., None],
             slides=self.slides * stretch * sense,
-            first=first,
+            first=None,
         )
+        if not self.keep_orientation and _is_squashed(linear):
+            # What rides on a squashed parent turns in that parent's space, and is squashed with it.
+            rotations = replace(self, first=None).rotations
+            turned = linear @ rotations @ invert_linear(linear)[0]
+            offset = transform(goal.matrices, goal.pivots) - matvec(turned, goal.pivots)
+            squash = invert(goal.matrices)[0] @ affine(turned, offset)
+            first = squash if first is None else squash @ first
+        return replace(goal, first=first)
 
     def under(self, carrier: Ints, worlds: Floats | None = None) -> Goal:
         """The goal if each row goes with its `carrier`, and takes its own turn there.
@@ -132,6 +151,12 @@ class Goal:
         if motions.size == 16:  # One large product is much faster than many small ones.
             return matvec(motions[0, 0], worlds.swapaxes(-1, -2)).swapaxes(-1, -2)
         return motions @ worlds
+
+
+def _is_squashed(linear: Floats) -> bool:
+    """Whether any of (..., 3, 3) scales unevenly."""
+    size = np.cbrt(determinant(linear))[..., None, None]
+    return bool((distortion(linear / size) > NOISE / 4).any())
 
 
 def motions_between(worlds: Floats, targets: Floats) -> Floats:

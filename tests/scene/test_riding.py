@@ -60,6 +60,11 @@ def on_object():
     return tilted(parent=(parent := car())), parent
 
 
+def on_squash_and_stretch():
+    key(parent := wander(add("Car")), "scale", {3: (1, 1, 1), 8: (1.4, 1, 0.5), 20: (0.8, 1, 2)})
+    return tilted(parent=parent), parent
+
+
 def on_vertices():
     return tilted(
         parent=(parent := wander(add("Car", data=cube()))), parent_type="VERTEX_3"
@@ -87,7 +92,8 @@ def inner_bone():
 
 @each_way
 @pytest.mark.parametrize(
-    "build", [on_object, on_vertices, on_bone, by_child_of, root_bone, inner_bone]
+    "build",
+    [on_object, on_squash_and_stretch, on_vertices, on_bone, by_child_of, root_bone, inner_bone],
 )
 def test_the_pivot_rides_with_the_parent(build, hinge, scene):
     item, parent = build()

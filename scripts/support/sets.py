@@ -105,17 +105,16 @@ def turntable() -> Object:
     return chair
 
 
-def car() -> Object:
-    """A car that drives along Y until frame 41, its selected door, and an empty for a hinge."""
+def car() -> Triple:
+    """A car that drives along Y until frame 41, and its selected door. Returns the pivot."""
     wheels = [((x, y, 0.25), (0.2, 0.5, 0.5)) for x, y in product((-0.72, 0.72), (-1.1, 1.1))]
     shell = ((0, 0, 0.55), (1.5, 3.4, 0.6)), ((0, -0.2, 1.1), (1.4, 1.8, 0.5))
     body = boxes("Car", (0, 0, 0), PLASTER, *shell, *wheels)
     door = boxes("Door", (0.78, 0.1, 0.8), WOOD, ((0, 0, 0), (0.06, 1.1, 1)))
-    hinge = add("Door Hinge", (0.78, 0.65, 0.8))
-    door.parent, hinge.parent, hinge.empty_display_size = body, body, 0.3
+    door.parent = body
     travel(body, (0, 8, 0), 41)
     select(door)
-    return hinge
+    return 0.78, 0.65, 0.8
 
 
 def planet() -> Object:

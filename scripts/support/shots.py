@@ -124,8 +124,8 @@ def animation_shots() -> Steps:
     yield from look((0.7, 0, 0.4), 7, 58, 15)
     driver.save_viewport(FOLDER / "turntable.png")
 
-    panel = clear(**about_an_object, angle=math.radians(70), end=41)
-    panel.pivot_object = sets.car()
+    panel = clear(show_preview=False, pivot="POINT", angle=math.radians(70), end=41)
+    panel.pivot_point = sets.car()
     animate([bpy.data.objects["Car"], bpy.data.objects["Door"]], (1, 21), 41)
     yield from look((0.5, 5.6, 0), 14, 42, 75)
     driver.save_viewport(FOLDER / "car.png")

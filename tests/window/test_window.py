@@ -27,6 +27,7 @@ SCENARIOS = [
     "a_ring_takes_the_children",
     "a_hinge_is_keyed_in_the_panel_then_baked_and_undone",
     "click_an_edge_type_and_enter",
+    "a_clicked_edge_is_ready_for_animate_on_a_parent_that_drives",
     "a_vertex_takes_the_panels_axis_and_whole_turns_add_up",
     "a_face_gives_its_normal_and_keys_change_the_axis",
     "shift_takes_a_rim_and_an_origin_is_a_point",

@@ -158,3 +158,18 @@ def the_tool_works_in_edit_mode_and_pose_mode():
     yield from driver.press("RET")
     rig = driver.window().view_layer.objects.active
     assert np.allclose(rig.matrix_world @ rig.pose.bones[0].head, (1, 0, 0), atol=1e-5)
+
+
+def a_clicked_edge_is_ready_for_animate_on_a_parent_that_drives():
+    car = bpy.data.objects["Door"].parent = sets.add("Car", (0, 0, 0))
+    sets.travel(car, (0, 8, 0), 25)
+    yield from tool_click((1.6, 0.05, 0))
+    yield from driver.type_text("0")
+    yield from driver.press("RET")
+    panel().angle = math.radians(70)
+    with driver.inside():
+        bpy.ops.object.animate_about_point()
+    assert_door(0)
+    context.scene.frame_set(25)
+    assert_turned((1.6, 8, 0.2), "Y", 70, Matrix.Translation((2, 8, 0)))
+    context.scene.frame_set(1)

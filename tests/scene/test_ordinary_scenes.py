@@ -2,11 +2,27 @@
 
 import math
 
+import bpy
+import numpy as np
 import pytest
 
+import oracle
 from drawn import assert_drawn, film
 from rotate_about_point import api
-from scenes import TILTED, add, constrain, cube, key, motion, rigid
+from scenes import (
+    QUARTER,
+    TILTED,
+    add,
+    constrain,
+    cube,
+    key,
+    motion,
+    play,
+    push_down,
+    rigid,
+    wander,
+    world,
+)
 
 pytestmark = pytest.mark.usefixtures("scene")
 
@@ -39,3 +55,23 @@ def test_an_offset_copy_of_something_with_one_key_turns():
     before = film(["Follower"])
     assert api.rotate([follower], TILTED, keys="TURN").problems == []
     assert_drawn(before, motion(TILTED))
+
+
+@pytest.mark.parametrize("muted", ["strip", "track"])
+def test_a_muted_strip_undoes_a_turn_but_a_muted_track_does_not(muted, scene):
+    strip = push_down(obj := wander(add()))
+    (strip if muted == "strip" else obj.animation_data.nla_tracks[0]).mute = True
+    scene.frame_set(2)
+    expected = oracle.target(TILTED, world(obj))
+    report = api.rotate([obj], TILTED)
+    lasts = np.allclose(play([obj], [3])[0, 0], expected, atol=1e-5)
+    assert (lasts, bool(report.problems)) == (muted == "track", muted == "strip")
+
+
+def test_an_object_of_another_scene_whose_frame_was_changed():
+    other, obj = bpy.data.scenes.new("Other"), bpy.data.objects.new("Object", None)
+    other.collection.objects.link(obj)
+    obj.location = 2, 0, 0
+    other.frame_set(5)
+    assert api.rotate([obj], QUARTER).problems == []
+    assert obj.location[:] == (1, 1, 0)

@@ -9,14 +9,17 @@ from .versions import curves_of
 
 
 def strips(owner: ID, *, playing: bool = False) -> Iterator[NlaStrip]:
-    """The NLA strips that hold an action: all of them, or only those that are `playing`."""
+    """The NLA strips that hold an action: all of them, or only those that are `playing`.
+
+    A muted strip counts on a track that plays, since Blender resets all that it would set.
+    """
     data = animation_of(owner)
     if not data or (playing and not data.use_nla):
         return
     solo = [track for track in data.nla_tracks if track.is_solo]
     for track in (solo if playing else None) or data.nla_tracks:
         if track.is_solo or not (playing and track.mute):
-            yield from _clips(track.strips, playing)
+            yield from _clips(track.strips)
 
 
 def holders(owner: ID, *, playing: bool = False) -> list[Holder]:
@@ -54,9 +57,8 @@ def moves_channel(owner: ID, paths: tuple[str, ...]) -> bool:
     return any(curve.data_path in paths for curve in setting_curves(owner))
 
 
-def _clips(items: Iterable[NlaStrip], playing: bool) -> Iterator[NlaStrip]:
+def _clips(items: Iterable[NlaStrip]) -> Iterator[NlaStrip]:
     for strip in items:
-        if not (playing and strip.mute):
-            if strip.action:
-                yield strip
-            yield from _clips(strip.strips, playing)
+        if strip.action:
+            yield strip
+        yield from _clips(strip.strips)

@@ -101,3 +101,5 @@ class Evaluation:
         homes = objects[0].users_scene
         if homes and set(self.scene.objects).isdisjoint(objects):
             self.scene, self.view_layer = homes[0], homes[0].view_layers[0]
+            for obj in self.scene.objects:  # A frame change there may have left them unset.
+                obj.update_tag(refresh={"OBJECT"})

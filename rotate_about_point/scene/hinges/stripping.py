@@ -4,13 +4,14 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from contextlib import ExitStack
+from typing import cast
 
 import bpy
 from bpy.types import ID, Constraint, Object
 
 from ..data.access import Item, editable, owner_of, present
 from ..data.actions import holders
-from .parts import Parts, inside_of, side_of, spaces_of
+from .parts import Parts, inside_of, side_of, spaces_of, with_bones
 
 
 def has_hinge(item: Item) -> bool:
@@ -23,8 +24,14 @@ def is_from_library(item: Item) -> bool:
     owner = owner_of(item)
     if not editable(owner):
         return True
-    inherited = (c for c in item.constraints if side_of(c) and c.is_override_data)
-    return bool(owner.override_library and any(inherited))
+    if not owner.override_library:
+        return False
+    original = cast(Object, owner.override_library.reference)
+    return any(has_hinge(other) for other in with_bones(original) if _is_same(other, item))
+
+
+def _is_same(one: Item, other: Item) -> bool:
+    return type(one) is type(other) and (isinstance(one, Object) or one.name == other.name)
 
 
 class Stripped:

@@ -15,7 +15,7 @@ import pytest
 
 from commands import COMMAND, ROOT, door_in, doorway, files, save
 from rotate_about_point import Turn, api
-from rotate_about_point.batch import arguments, flags
+from rotate_about_point.batch.asking import arguments, flags
 
 PAGES = {path: path.read_text("utf-8") for path in (ROOT / "README.md", *ROOT.glob("docs/*.md"))}
 

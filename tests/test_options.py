@@ -10,8 +10,8 @@ import pytest
 
 from commands import ROOT
 from rotate_about_point import api
-from rotate_about_point.batch import arguments, flags
-from rotate_about_point.batch.journal import Journal
+from rotate_about_point.batch.asking import arguments, flags
+from rotate_about_point.batch.job.journal import Journal
 from rotate_about_point.options import OPTIONS
 
 # The names of the journals that release 1.1.0 wrote. --resume has to find them.

@@ -11,7 +11,8 @@ from contextlib import suppress
 from dataclasses import asdict
 from importlib.util import find_spec
 
-from . import arguments, flags, runner, tasks
+from .asking import arguments, flags, tasks
+from .job import runner
 from .messages import Result
 
 _NO_BPY = (

@@ -11,13 +11,14 @@ from pathlib import Path
 import bpy
 
 from ..scene.data.access import present
-from . import exchange, pictures, saving
-from .blend_file import BlendFile, make_folder, write_blend
-from .choosing import choose_objects, named
-from .formats import BLEND, format_of
+from .blender import exchange, pictures
+from .blender.blend_file import BlendFile, make_folder, write_blend
+from .blender.choosing import choose_objects, named
+from .blender.round_trip import gap_after_import
+from .blender.turning import on_frame, turn_objects, with_pivot_found
+from .formats.names import BLEND, format_of
+from .job import saving
 from .messages import MARK, Order, Paths, Result
-from .round_trip import gap_after_import
-from .turning import on_frame, turn_objects, with_pivot_found
 
 
 def serve() -> None:

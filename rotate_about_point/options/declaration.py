@@ -52,7 +52,9 @@ class Option:
     choices: tuple[Choice, ...] = ()
     calls: tuple[Call, ...] = OPERATIONS  # Their operators have it.
     in_api: bool = True  # Their API functions take it by name. If not, `jobs` acts on it.
-    flag: Flag | None = None  # Without one, `batch/flags.py` may spell it in a way of its own.
+    flag: Flag | None = (
+        None  # Without one, `batch/asking/flags.py` may spell it in a way of its own.
+    )
     implies: Mapping[str, str] = field(default_factory=dict)  # The modes in which it counts.
     panel_default: Any = None  # Where the panel's differs.
     display: Mapping[str, object] = field(default_factory=dict)  # More arguments for `bpy.props`.

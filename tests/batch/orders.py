@@ -3,8 +3,9 @@
 import shlex
 from pathlib import Path
 
-from rotate_about_point.batch import arguments, flags, saving
-from rotate_about_point.batch.formats import format_of
+from rotate_about_point.batch.asking import arguments, flags
+from rotate_about_point.batch.formats.names import format_of
+from rotate_about_point.batch.job import saving
 from rotate_about_point.batch.messages import Paths
 
 

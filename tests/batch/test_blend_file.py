@@ -9,9 +9,9 @@ import pytest
 
 from batch.orders import convert
 from commands import door_in, doorway, files, reopen, save
-from rotate_about_point.batch.blend_bytes import is_complete, read_header
-from rotate_about_point.batch.blend_file import disk_hint, write_blend
-from rotate_about_point.batch.blender_output import messages_of
+from rotate_about_point.batch.blender.blend_bytes import is_complete, read_header
+from rotate_about_point.batch.blender.blend_file import disk_hint, write_blend
+from rotate_about_point.batch.blender.blender_output import messages_of
 from scenes import add, cube, linked_object
 
 

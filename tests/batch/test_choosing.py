@@ -2,7 +2,7 @@ import bpy
 import pytest
 
 from batch.orders import order_of
-from rotate_about_point.batch.choosing import choose_objects, named
+from rotate_about_point.batch.blender.choosing import choose_objects, named
 from scenes import add, collect, instance, linked_object, select
 
 pytestmark = pytest.mark.usefixtures("scene")

@@ -8,7 +8,8 @@ import pytest
 
 from batch.orders import convert
 from commands import reopen, save
-from rotate_about_point.batch import exchange, round_trip, usd
+from rotate_about_point.batch.blender import exchange, round_trip
+from rotate_about_point.batch.blender import usd_layout as usd
 from scenes import add, cube, key, modify, rig, world
 
 pytestmark = pytest.mark.usefixtures("scene")

@@ -13,7 +13,7 @@ from scipy.spatial import KDTree
 import oracle
 from commands import files, run, save
 from drawn import drawn
-from rotate_about_point.batch import exchange, round_trip
+from rotate_about_point.batch.blender import exchange, round_trip
 from scenes import add, assert_at, cube, modify, rig, tilted, wander
 
 pytestmark = pytest.mark.usefixtures("scene")

@@ -5,7 +5,7 @@ from pathlib import Path
 import pytest
 
 from batch.orders import order_of
-from rotate_about_point.batch.journal import Journal
+from rotate_about_point.batch.job.journal import Journal
 
 DOOR = Path("door.blend")
 

@@ -12,7 +12,7 @@ from commands import QUARTER, doorway, files, reopen, run, save
 from drawn import assert_drawn, drawn, film
 from inventory import QUIET, differences, inventory
 from rotate_about_point import Turn
-from rotate_about_point.batch.blend_file import means_loss
+from rotate_about_point.batch.blender.blend_file import means_loss
 from scenes import (
     add,
     collect,

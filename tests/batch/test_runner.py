@@ -11,7 +11,7 @@ from pathlib import Path
 import pytest
 
 from rotate_about_point.batch import command
-from rotate_about_point.batch.saving import temporary_path
+from rotate_about_point.batch.job.saving import temporary_path
 
 pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="uses a shell and signals")
 

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pytest
 
-from rotate_about_point.batch import saving
+from rotate_about_point.batch.job import saving
 
 OUTPUT, TEMPORARY = Path("a.blend"), Path(".a.partial")
 posix = pytest.mark.skipif(sys.platform == "win32", reason="uses locks and process numbers")

@@ -4,7 +4,7 @@ from pathlib import Path
 import pytest
 
 from batch.orders import options_of
-from rotate_about_point.batch import tasks
+from rotate_about_point.batch.asking import tasks
 
 
 @pytest.fixture(autouse=True)

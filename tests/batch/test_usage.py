@@ -6,7 +6,7 @@ from types import SimpleNamespace
 
 import pytest
 
-from rotate_about_point.batch import arguments, flags, tasks, values
+from rotate_about_point.batch.asking import arguments, flags, tasks, values
 from rotate_about_point.batch.command import main
 
 

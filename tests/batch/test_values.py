@@ -3,7 +3,7 @@ from argparse import ArgumentTypeError
 
 import pytest
 
-from rotate_about_point.batch import values
+from rotate_about_point.batch.asking import values
 
 
 @pytest.mark.parametrize(

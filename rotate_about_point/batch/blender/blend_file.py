@@ -8,9 +8,9 @@ from typing import cast
 
 import bpy
 
-from ..scene.data.access import present
-from ..scene.data.unkeyed import all_data
-from . import saving
+from ...scene.data.access import present
+from ...scene.data.unkeyed import all_data
+from ..job import saving
 from .blend_bytes import is_complete, read_header
 from .blender_output import messages_of
 

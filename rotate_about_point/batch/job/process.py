@@ -11,9 +11,9 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-from .messages import MARK
+from ..messages import MARK
 
-_PACKAGE = Path(__file__).resolve().parent.parent
+_PACKAGE = Path(__file__).resolve().parents[2]
 # The worker loads this very package by its path: an extension is not on any search path.
 _START = f"""
 import importlib, importlib.util, sys

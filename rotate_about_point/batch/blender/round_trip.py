@@ -6,12 +6,12 @@ import bpy
 import numpy as np
 from mathutils.kdtree import KDTree
 
-from ..maths.arrays import Floats
-from ..maths.matrices import largest
-from ..scene.data.access import present
-from ..scene.picture.surfaces import surfaces
+from ...maths.arrays import Floats
+from ...maths.matrices import largest
+from ...scene.data.access import present
+from ...scene.picture.surfaces import surfaces
+from ..formats.names import HOLDS
 from . import exchange
-from .formats import HOLDS
 
 _SAMPLES = 2000
 _TOLERANCE = 1e-4  # As a share of the coordinates: text formats keep six decimals.

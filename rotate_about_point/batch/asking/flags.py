@@ -6,9 +6,9 @@ from importlib import metadata
 from pathlib import Path
 from typing import Any
 
-from ..options import OPTIONS, Flag, Option
+from ...options import OPTIONS, Flag, Option
+from ..formats.names import FORMATS
 from . import values
-from .formats import FORMATS
 
 _EXAMPLES = """\
 examples:
@@ -142,7 +142,7 @@ def _add_declared(group: argparse._ActionsContainer, option: Option, flag: Flag)
 
 def _version() -> str:
     """The manifest is inside an installed extension, and beside a checkout's package."""
-    package = Path(__file__).resolve().parent.parent
+    package = Path(__file__).resolve().parents[2]
     for manifest in (folder / "blender_manifest.toml" for folder in (package, package.parent)):
         if manifest.exists():
             return str(tomllib.loads(manifest.read_text("utf-8"))["version"])

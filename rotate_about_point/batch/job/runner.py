@@ -9,11 +9,11 @@ from dataclasses import asdict
 from pathlib import Path
 from queue import Empty, SimpleQueue
 
+from ..asking.tasks import Task
+from ..messages import Order, Paths, Result
 from . import saving
 from .journal import Journal
-from .messages import Order, Paths, Result
 from .process import WorkerLost, WorkerProcess
-from .tasks import Task
 
 _POLL = 0.05  # On Windows, Ctrl+C cannot interrupt a wait that has no end.
 _ATTEMPTS = 10  # At a file that others keep changing.

@@ -8,16 +8,16 @@ from dataclasses import asdict, replace
 import bpy
 from bpy.types import Object, Scene
 
-from .. import jobs
-from ..maths.turn import Turn
-from ..options import Settings
-from ..scene import faults, pivots, remedies
-from ..scene.data.access import label
-from ..scene.picture.inputs import Inputs
-from ..scene.report import Note, Problem, Report, summary
+from ... import jobs
+from ...maths.turn import Turn
+from ...options import Settings
+from ...scene import faults, pivots, remedies
+from ...scene.data.access import label
+from ...scene.picture.inputs import Inputs
+from ...scene.report import Note, Problem, Report, summary
+from ..asking.flags import with_value
+from ..messages import Order, Result
 from .choosing import matches, named
-from .flags import with_value
-from .messages import Order, Result
 
 
 @contextmanager

@@ -9,9 +9,9 @@ from typing import TypeVar
 import bpy
 from bpy.types import ID, Object, Scene, ViewLayer
 
-from ..scene.picture.inputs import assembly_of, only_instanced
-from ..scene.report import first_few
-from .messages import Order
+from ...scene.picture.inputs import assembly_of, only_instanced
+from ...scene.report import first_few
+from ..messages import Order
 
 _Named = TypeVar("_Named", bound=ID)
 

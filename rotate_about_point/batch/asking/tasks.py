@@ -9,7 +9,7 @@ from pathlib import Path
 from stat import S_ISDIR
 from typing import NamedTuple
 
-from .formats import BLEND, format_of
+from ..formats.names import BLEND, format_of
 
 
 class Task(NamedTuple):

@@ -5,12 +5,12 @@ import os
 from itertools import pairwise
 from pathlib import Path
 
-from ..maths.animation.timing import Timing
-from ..maths.limits import check_copies, check_frames
-from ..options import OPTIONS, Call, Operation
+from ...maths.animation.timing import Timing
+from ...maths.limits import check_copies, check_frames
+from ...options import OPTIONS, Call, Operation
+from ..formats.names import format_of
+from ..messages import Order
 from .flags import spelled
-from .formats import format_of
-from .messages import Order
 
 # The flag that asks for each operation, other than a plain turn.
 _ASKED_BY: dict[Call, str] = {"COPY": "copies", "ANIMATE": "frames"}

@@ -5,7 +5,7 @@ import re
 from argparse import ArgumentTypeError
 from collections.abc import Callable
 
-from ..maths.limits import FLOAT32_MAX, LAST_FRAME
+from ...maths.limits import FLOAT32_MAX, LAST_FRAME
 
 _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?", re.IGNORECASE)
 _UNIT = r"(°|º|degrees|deg|radians|rad)"

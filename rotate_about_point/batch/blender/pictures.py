@@ -9,13 +9,13 @@ from pathlib import Path
 import numpy as np
 from bpy.types import Depsgraph, Object
 
-from ..maths.arrays import Floats
-from ..maths.matrices import cross, transform
-from ..maths.raster import Canvas, png
-from ..maths.turn import Turn
-from ..scene.data.access import Item
-from ..scene.data.links import nearest
-from ..scene.picture.surfaces import surfaces
+from ...maths.arrays import Floats
+from ...maths.matrices import cross, transform
+from ...maths.raster import Canvas, png
+from ...maths.turn import Turn
+from ...scene.data.access import Item
+from ...scene.data.links import nearest
+from ...scene.picture.surfaces import surfaces
 from .blend_file import make_folder
 
 _WIDTH, _HEIGHT, _MARGIN = 560, 440, 0.8

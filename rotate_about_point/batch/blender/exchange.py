@@ -8,13 +8,13 @@ from typing import Any
 import bpy
 from bpy.types import Mesh
 
-from ..scene.data.access import animation_of, present
-from ..scene.data.actions import holders
-from ..scene.data.unkeyed import all_data
-from . import usd
+from ...scene.data.access import animation_of, present
+from ...scene.data.actions import holders
+from ...scene.data.unkeyed import all_data
+from ..formats.names import HOLDS, format_of
+from . import usd_layout
 from .blend_file import disk_hint
 from .blender_output import messages_of
-from .formats import HOLDS, format_of
 
 Options = dict[str, Any]
 
@@ -90,8 +90,8 @@ def write(path: Path, source: Path, *, constrained: bool) -> list[str]:
         options = options | takes | {"bake_anim_use_nla_strips": False, "bake_anim": animated}
         options |= _like_fbx(source) if same else {}
     elif kind == "usd":
-        layout = usd.layout_of(source) if same else usd.BLENDERS
-        up, metres = layout or usd.BLENDERS
+        layout = usd_layout.layout_of(source) if same else usd_layout.BLENDERS
+        up, metres = layout or usd_layout.BLENDERS
         options = options | {"export_animation": animated, "convert_orientation": up == "Y"}
         options |= {"convert_scene_units": "CUSTOM", "meters_per_unit": metres}
     elif kind == "obj":
@@ -108,7 +108,7 @@ def write(path: Path, source: Path, *, constrained: bool) -> list[str]:
             f"Cannot write {kind}: {cause}. {disk_hint(path.parent, source.stat().st_size)}"
         )
     found = [f"Blender said on saving it: {text}" for text in messages]
-    if kind == "usd" and not (layout and usd.keep_unit(path, layout)):
+    if kind == "usd" and not (layout and usd_layout.keep_unit(path, layout)):
         found.append("This Blender cannot keep the unit and up axis of a binary USD file")
     return found
 

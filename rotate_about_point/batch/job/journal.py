@@ -15,7 +15,7 @@ from contextlib import suppress
 from dataclasses import asdict, replace
 from pathlib import Path
 
-from .messages import Order
+from ..messages import Order
 
 _KEPT_DAYS = 90
 

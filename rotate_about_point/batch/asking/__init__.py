@@ -1,0 +1,1 @@
+"""What the user asks for: flags, their values, and the files that they name."""

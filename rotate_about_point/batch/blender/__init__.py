@@ -1,0 +1,1 @@
+"""What a worker does in Blender: opens, imports, turns, draws, saves and exports."""

@@ -1,0 +1,1 @@
+"""Edits model files in their own formats. Nothing here imports bpy."""

@@ -1,0 +1,1 @@
+"""Runs a job: its workers, its journal, and putting finished files in place."""

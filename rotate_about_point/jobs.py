@@ -12,10 +12,11 @@ import numpy as np
 from bpy.types import Depsgraph, Object
 
 from . import api
-from .maths.arrays import Floats, direction, numbers
+from .maths.arrays import Floats, numbers
 from .maths.matrices import affine
 from .maths.turn import Individual, Turn, turns_about
 from .options import Operation, Settings, api_arguments
+from .options.turn import turn_at
 from .scene import notes, pivots
 from .scene.data.access import Item, owner_of
 from .scene.data.evaluation import Progress
@@ -76,25 +77,6 @@ def peek_turns(
     if settings.orientation == "PIVOT":
         return [turn_at(settings, pivots.without_scale(matrix)) for matrix in matrices]
     return turns_about(turn_at(settings, np.eye(4)), matrices[:, :3, 3])
-
-
-def turn_at(settings: Settings, matrix: Floats) -> Turn:
-    """The turn about a pivot that has this place and these axes."""
-    pivot, axes = matrix[:3, 3], matrix[:3, :3] if settings.orientation == "PIVOT" else np.eye(3)
-    if not np.isfinite(axes).all():
-        raise ValueError("The pivot has zero scale, so it has no axes. Use Global orientation")
-    if settings.rotation == "ALIGN":
-        start, target = (direction(getattr(settings, n), n) for n in ("align_from", "align_to"))
-        turn = Turn.aligning(pivot, axes @ start, axes @ target)
-        return Turn(pivot, turn.axis, turn.angle, settings.slide)
-    if settings.rotation == "EULER":
-        turn = Turn.from_euler(pivot, numbers(settings.euler, "euler", (3,)), settings.euler_order)
-    elif settings.rotation == "QUATERNION":
-        turn = Turn.from_quaternion(pivot, settings.quaternion)
-    else:
-        axis = settings.axis_vector if settings.axis == "CUSTOM" else settings.axis
-        turn = Turn(pivot, axis, settings.angle)
-    return Turn(pivot, axes @ turn.axis, turn.angle, settings.slide)
 
 
 def turn_per_copy(settings: Settings, turn: Turn) -> Turn:

@@ -16,7 +16,7 @@ INTERFACE = {*SCENE, "blf", "gpu", "gpu_extras", "bpy_extras"}
 FLOORS = [
     {"maths": {"numpy"}},
     {"maths.animation": {"numpy"}},
-    {"options": set()},
+    {"options": {"numpy"}},
     {"scene.report": {"bpy"}, "scene.data": SCENE, "scene.remedies": set()},
     {"scene.faults": set(), "scene.request": SCENE},
     {"scene.notes": set()},
@@ -36,7 +36,12 @@ FLOORS = [
     {"ui.selection": INTERFACE, "ui.layouts": INTERFACE},
     {"ui.problems": INTERFACE, "ui.preview": INTERFACE},
     {"ui.tool": INTERFACE},
-    {"ui": INTERFACE, "batch": SCENE},
+    {"ui": INTERFACE, "batch.messages": set(), "batch.formats": {"numpy"}},
+    {"batch.asking": set(), "batch.job.saving": set()},
+    {"batch.editing": {"numpy"}, "batch.blender": SCENE},
+    {"batch.worker": set()},
+    {"batch.job": set()},
+    {"batch": {"bpy"}},
     {"": set()},
 ]
 ROOMS = {room: (height, may) for height, floor in enumerate(FLOORS) for room, may in floor.items()}

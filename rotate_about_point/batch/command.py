@@ -12,14 +12,11 @@ from dataclasses import asdict
 from importlib.util import find_spec
 
 from .asking import arguments, flags, tasks
+from .editing import obstacle
+from .formats.names import NEED_LIBRARIES
 from .job import runner
-from .messages import Result
+from .messages import NO_BPY, Order, Result
 
-_NO_BPY = (
-    "Blender's Python module is not installed. Install it with `pip install bpy`, which needs "
-    "Python 3.13, or 3.11 before Blender 5.1. Or install the extension in Blender, "
-    "and run `blender -c rotate_about_point`."
-)
 _NOTES_SHOWN = 5
 
 
@@ -30,9 +27,10 @@ def main(argv: list[str] | None = None, *, blender: str | None = None) -> int:
         options = arguments.parse(parser, sys.argv[1:] if argv is None else argv)
         try:
             todo = tasks.plan(options)
-            if not (blender or find_spec("bpy")):
-                parser.exit(2, f"{parser.prog}: error: {_NO_BPY}\n")
-            job = runner.Job(todo, arguments.order_of(options), options)
+            order = arguments.order_of(options)
+            if not (blender or find_spec("bpy")) and _all_need_blender(todo, order):
+                parser.exit(2, f"{parser.prog}: error: {NO_BPY}\n")
+            job = runner.Job(todo, order, options)
         except ValueError as error:
             parser.error(str(error))
     except SystemExit as stop:
@@ -57,6 +55,13 @@ def main(argv: list[str] | None = None, *, blender: str | None = None) -> int:
     dry = " Dry run: nothing was written." if options.dry_run else ""
     _say(f"{', '.join(tally)} in {time.monotonic() - started:.1f} s.{dry}")
     return status or int(counts["failed"] > 0)
+
+
+def _all_need_blender(todo: list[tasks.Task], order: Order) -> bool:
+    return all(
+        task.picture or task.format in NEED_LIBRARIES or obstacle(order, task.input, task.format)
+        for task in todo
+    )
 
 
 def _print_json(result: Result, with_picture: bool) -> bool:

@@ -7,6 +7,11 @@ from ..options import Operation
 
 # Starts each of a worker's lines, to tell them from what Blender prints as it starts.
 MARK = "@rotate-about-point "
+NO_BPY = (
+    "Blender's Python module is not installed. Install it with `pip install bpy`, which needs "
+    "Python 3.13, or 3.11 before Blender 5.1. Or install the extension in Blender, "
+    "and run `blender -c rotate_about_point`."
+)
 
 
 @dataclass(frozen=True)

@@ -1,24 +1,26 @@
-"""The process that has Blender in it: opens a file, turns it, and writes a temporary copy."""
+"""The process that turns one file after another, and writes a temporary copy of each."""
 
 import json
 import os
 import signal
 import sys
 import tempfile
+from collections.abc import Callable
 from dataclasses import asdict
+from importlib import import_module
+from importlib.util import find_spec
 from pathlib import Path
+from typing import Any
 
-import bpy
-
-from ..scene.data.access import present
-from .blender import exchange, pictures
-from .blender.blend_file import BlendFile, make_folder, write_blend
-from .blender.choosing import choose_objects, named
-from .blender.round_trip import gap_after_import
-from .blender.turning import on_frame, turn_objects, with_pivot_found
+from . import editing
+from .formats.model import NeedsBlender
 from .formats.names import BLEND, format_of
 from .job import saving
-from .messages import MARK, Order, Paths, Result
+from .messages import MARK, NO_BPY, Order, Paths, Result
+
+
+class _NeedsWorker(Exception):
+    """Blender must not be loaded in the command's own process."""
 
 
 def serve() -> None:
@@ -46,10 +48,29 @@ def serve() -> None:
 
 def carry_out(order: Order, paths: Paths) -> Result:
     """Turn one file. Whatever goes wrong fails that file alone."""
+    return _guarded(order, paths, _blender)
+
+
+def carry_out_without_blender(order: Order, paths: Paths) -> Result | None:
+    """The same in any thread of any process, or None if the file needs Blender."""
+
+    def refuse() -> None:
+        raise _NeedsWorker
+
+    try:
+        return _guarded(order, paths, refuse)
+    except _NeedsWorker:
+        return None
+
+
+def _guarded(order: Order, paths: Paths, blender: Callable[[], Any]) -> Result:
     result = Result(paths.source)
     try:
         with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as scratch:
-            _process(order, paths, Path(paths.temporary or f"{scratch}/dry.blend"), result)
+            working = Path(paths.temporary or f"{scratch}/dry.blend")
+            _process(order, paths, working, result, blender)
+    except _NeedsWorker:
+        raise
     except OSError as error:
         result.fail(f"{error.strerror}: {error.filename}" if error.strerror else str(error))
     except (ValueError, RuntimeError) as error:  # Blender's own errors are RuntimeErrors.
@@ -59,73 +80,21 @@ def carry_out(order: Order, paths: Paths) -> Result:
     return result
 
 
-def _process(order: Order, paths: Paths, working: Path, result: Result) -> None:
-    source, context, blend = Path(paths.source), bpy.context, None
-    if format_of(source) in (BLEND, None):
-        blend = BlendFile(source, working)
-        result.notes += blend.notes
-        if blend.losses and not order.allow_partial:
-            raise ValueError(f"Not written without --allow-partial. {' '.join(blend.losses)}")
-    else:
-        result.notes += [f"Blender said on opening it: {text}" for text in exchange.read(source)]
-
-    scene = (
-        named("scene", order.scene, bpy.data.scenes)[0] if order.scene else present(context.scene)
-    )
-    order = with_pivot_found(order)
-    layer = present(context.view_layer) if scene == context.scene else scene.view_layers[0]
-    with context.temp_override(scene=scene, view_layer=layer), on_frame(scene, order.frame):
-        objects = choose_objects(order, scene, layer, all_by_default=not blend, notes=result.notes)
-        before = (
-            pictures.shoot(context.evaluated_depsgraph_get(), objects) if paths.picture else None
-        )
-        turn, report = turn_objects(order, scene, objects, paths.libraries, result)
-    if blend and blend.losses and result.status == "ok":
-        result.status = "partial"
-    if bpy.app.autoexec_fail:
-        result.notes.insert(0, f"Its scripts were not run: {bpy.app.autoexec_fail_message}")
-
-    if result.status != "failed" and paths.format == BLEND:
-        _write_blend(blend, paths, working, result)
-    with context.temp_override(scene=scene, view_layer=layer):
-        if before and paths.picture:
-            with on_frame(scene, order.settings.get("end", order.frame)):
-                after = pictures.shoot(context.evaluated_depsgraph_get(), objects + report.created)
-            pictures.save(Path(paths.picture), before, after, turn)
-            result.picture = paths.picture
-    if result.status != "failed" and paths.format != BLEND:
-        if context.window:
-            context.window.scene = scene
-        if not blend:
-            exchange.fit_frame_range()
-        _write_model(
-            order, paths, working, result, hinged=bool(report.created) and order.operation != "COPY"
-        )
-
-
-def _write_blend(blend: BlendFile | None, paths: Paths, working: Path, result: Result) -> None:
-    if blend:
-        result.notes += blend.save(Path(paths.output)) if paths.output else []
-        result.notes += blend.upgrade()
-    elif paths.output:
-        size = os.path.getsize(paths.source)
-        result.notes += write_blend(working, copy=True, compress=True, size=size)
-
-
-def _write_model(
-    order: Order, paths: Paths, working: Path, result: Result, *, hinged: bool
+def _process(
+    order: Order, paths: Paths, working: Path, result: Result, blender: Callable[[], Any]
 ) -> None:
-    """Exporters name their side files after the model, so it is written under its real name."""
-    kind = paths.format
-    path = saving.sides_of(working) / (Path(paths.output).name if paths.output else f"dry.{kind}")
-    make_folder(path.parent)
-    if lost := exchange.not_held(kind):
-        result.notes.append(f"The {kind} file does not hold its {', '.join(lost)}")
-    result.notes += exchange.write(path, Path(paths.source), constrained=hinged)
-    if gap := gap_after_import(path, kind):
-        finding = f"Read again, the {kind} file differs from the turned scene by {gap:.3g}"
-        if not order.allow_partial:
-            raise ValueError(f"Not written without --allow-partial. {finding}")
-        result.status = "partial"
-        result.notes.append(finding)
-    path.rename(working)
+    if format_of(Path(paths.source)) not in (BLEND, None):
+        try:
+            editing.edit(order, paths, working, result, blender)
+            return
+        except NeedsBlender as reason:
+            saving.discard(working)
+            result.notes.append(f"It went through Blender, because {reason}")
+    blender().process(order, paths, working, result)
+
+
+def _blender() -> Any:
+    """Loading it takes a second and 250 MB, which most models do without."""
+    if "bpy" not in sys.modules and not find_spec("bpy"):
+        raise ValueError(f"This file needs Blender. {NO_BPY}")
+    return import_module(".blender.processing", __package__)

@@ -4,6 +4,10 @@ import math
 from dataclasses import dataclass
 from functools import partial
 
+import numpy as np
+
+from ..maths.arrays import Floats, direction, numbers
+from ..maths.turn import Turn
 from . import choices
 from .declaration import Flag, Row, option
 
@@ -115,3 +119,22 @@ class TurnSettings:
         flag=Flag("travel along the axis", "rotation", metavar="D"),
         display={"subtype": "DISTANCE"},
     )
+
+
+def turn_at(settings: TurnSettings, matrix: Floats) -> Turn:
+    """The turn about a pivot that has this place and these axes."""
+    pivot, axes = matrix[:3, 3], matrix[:3, :3] if settings.orientation == "PIVOT" else np.eye(3)
+    if not np.isfinite(axes).all():
+        raise ValueError("The pivot has zero scale, so it has no axes. Use Global orientation")
+    if settings.rotation == "ALIGN":
+        start, target = (direction(getattr(settings, n), n) for n in ("align_from", "align_to"))
+        turn = Turn.aligning(pivot, axes @ start, axes @ target)
+        return Turn(pivot, turn.axis, turn.angle, settings.slide)
+    if settings.rotation == "EULER":
+        turn = Turn.from_euler(pivot, numbers(settings.euler, "euler", (3,)), settings.euler_order)
+    elif settings.rotation == "QUATERNION":
+        turn = Turn.from_quaternion(pivot, settings.quaternion)
+    else:
+        axis = settings.axis_vector if settings.axis == "CUSTOM" else settings.axis
+        turn = Turn(pivot, axis, settings.angle)
+    return Turn(pivot, axes @ turn.axis, turn.angle, settings.slide)

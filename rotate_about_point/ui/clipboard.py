@@ -7,6 +7,7 @@ from bpy.types import Context
 from .. import jobs
 from ..maths.turn import Turn
 from ..options import OPTIONS, TurnSettings
+from ..options.turn import turn_at
 from ..scene import pivots
 from ..scene.data.access import present
 from .properties import panel_settings
@@ -50,7 +51,7 @@ class ROTATE_ABOUT_POINT_OT_copy_python(_Copier):
         settings = panel_settings(context)
         values: dict[str, object]
         if settings.pivot == "INDIVIDUAL":  # No one point or axis can stand for all of these.
-            turn = jobs.turn_at(settings, np.eye(4))
+            turn = turn_at(settings, np.eye(4))
             values = {"pivot": settings.pivot, "orientation": settings.orientation}
         else:
             turn = _first_turn(context)

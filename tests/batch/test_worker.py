@@ -8,7 +8,7 @@ import pytest
 
 from batch.orders import convert
 from commands import doorway, files, save
-from rotate_about_point.batch import worker
+from rotate_about_point.batch.blender import processing
 from scenes import add, collect, cube, instance, select
 
 pytestmark = pytest.mark.usefixtures("scene")
@@ -23,7 +23,7 @@ def test_an_error_that_nobody_foresaw_fails_that_file_with_a_sentence(monkeypatc
     def fail(*_, **__):
         raise KeyError("door")
 
-    monkeypatch.setattr(worker, "choose_objects", fail)
+    monkeypatch.setattr(processing, "choose_objects", fail)
     assert convert(save("a.blend"), "b.blend").error == "Unexpected KeyError: 'door'"
 
 

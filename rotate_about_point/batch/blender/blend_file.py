@@ -50,7 +50,7 @@ class BlendFile:
         present(bpy.context.preferences).filepaths.save_version = 0
         if saving.cache_of(source).is_dir():
             # Blender deletes the cache files of whatever moves, wherever it thinks the file is.
-            make_folder(working.parent)
+            saving.make_folder(working.parent)
             shutil.copytree(saving.cache_of(source), saving.cache_of(working))
             self._write(working, copy=False)
 
@@ -82,7 +82,7 @@ def means_loss(message: str) -> bool:
 
 def write_blend(path: Path, *, copy: bool, compress: bool, size: int) -> list[str]:
     """Save the open file, which should take about `size` bytes. Return notes."""
-    make_folder(path.parent)
+    saving.make_folder(path.parent)
     path.unlink(missing_ok=True)
     messages, error = messages_of(
         lambda: bpy.ops.wm.save_as_mainfile(
@@ -99,14 +99,6 @@ def disk_hint(folder: Path, size: int) -> str:
     """Blender does not always say why it could not write."""
     free = shutil.disk_usage(folder).free
     return f"The disk is full: {free:,} bytes are free" if free < 2 * size else "Is the disk full?"
-
-
-def make_folder(folder: Path) -> None:
-    """With a clear error."""
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-    except OSError as error:
-        raise ValueError(f"Cannot make the folder {folder}: {error.strerror}") from None
 
 
 def _too_new(version: tuple[int, ...]) -> ValueError:

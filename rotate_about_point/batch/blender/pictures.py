@@ -16,7 +16,7 @@ from ...maths.turn import Turn
 from ...scene.data.access import Item
 from ...scene.data.links import nearest
 from ...scene.picture.surfaces import surfaces
-from .blend_file import make_folder
+from ..job.saving import make_folder
 
 _WIDTH, _HEIGHT, _MARGIN = 560, 440, 0.8
 _MOST_TRIANGLES = 1_500_000  # Of each part of the picture. More are thinned out evenly.

@@ -14,6 +14,12 @@ HOLDS = {
     "ply": {"UV maps", "vertex colors"},
     "usd": _SURFACE | _SCENE | {"lights", "vertex colors"},
 }
+# The module and the `Model` that edit a format.
+EDITORS = {
+    "glb": ("gltf", "Gltf"),
+    "gltf": ("gltf", "Gltf"),
+}
+NEED_LIBRARIES = ("usd", "fbx")  # Their editors use libraries that come with Blender.
 FORMATS = (BLEND, *HOLDS)
 _BY_SUFFIX = {f".{name}": name for name in FORMATS} | dict.fromkeys(
     (".usda", ".usdc", ".usdz"), "usd"

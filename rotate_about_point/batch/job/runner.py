@@ -5,12 +5,13 @@ from argparse import Namespace
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from pathlib import Path
 from queue import Empty, SimpleQueue
 
 from ..asking.tasks import Task
 from ..messages import Order, Paths, Result
+from ..worker import carry_out_without_blender
 from . import saving
 from .journal import Journal
 from .process import WorkerLost, WorkerProcess
@@ -99,8 +100,7 @@ class Job:
                     str(_absolute(task.picture)) if task.picture else None,
                     self._files,
                 )
-                answer = worker.ask((asdict(self._order), vars(paths)), self._options.timeout)
-                result = Result(**answer | {"input": str(task.input)})
+                result = replace(self._carry_out(paths, worker), input=str(task.input))
                 result.picture = result.picture and str(task.picture)
                 if not (output and temporary) or result.status == "failed":
                     return result
@@ -115,6 +115,16 @@ class Job:
                 if temporary:
                     saving.discard(temporary)
         return result.fail("Something else keeps changing it, so it was left alone")
+
+    def _carry_out(self, paths: Paths, worker: WorkerProcess) -> Result:
+        """Starting a worker can take longer than editing one model does."""
+        timeout = self._options.timeout
+        is_alone = len(self._tasks) == 1 and not timeout
+        if is_alone and (result := carry_out_without_blender(self._order, paths)):
+            return result
+        return Result(
+            **{"input": paths.source} | worker.ask((asdict(self._order), vars(paths)), timeout)
+        )
 
     def _refusal(self, task: Task, output: Path | None) -> Result | None:
         """The result of a file that is not to be opened."""

@@ -28,6 +28,14 @@ def cache_of(blend: Path) -> Path:
     return blend.with_name(f"blendcache_{blend.name[:-6] or blend.name}")
 
 
+def make_folder(folder: Path) -> None:
+    """With a clear error."""
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise ValueError(f"Cannot make the folder {folder}: {error.strerror}") from None
+
+
 def discard(temporary: Path) -> None:
     """Remove a temporary file and all that goes with it. Blender writes through one ending in @."""
     for path in (temporary, Path(f"{temporary}@")):

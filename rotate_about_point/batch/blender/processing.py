@@ -1,0 +1,138 @@
+"""Turns one file in Blender: opens or imports it, turns it, and saves or exports it."""
+
+import os
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+from pathlib import Path
+
+import bpy
+import numpy as np
+from bpy.types import Scene, ViewLayer
+
+from ...maths.arrays import Floats
+from ...scene.data.access import present
+from ...scene.report import Report
+from ..formats.names import BLEND, format_of
+from ..job import saving
+from ..messages import Order, Paths, Result
+from . import exchange, pictures
+from .blend_file import BlendFile, write_blend
+from .choosing import choose_objects, named
+from .round_trip import gap_after_import
+from .turning import on_frame, turn_objects, with_pivot_found
+
+
+def process(order: Order, paths: Paths, working: Path, result: Result) -> None:
+    """Write the turned file to `working`, and fill in the result."""
+    blend = _open(order, Path(paths.source), working, result)
+    turning = _Turning(order, paths, result, all_by_default=not blend)
+    if blend and blend.losses and result.status == "ok":
+        result.status = "partial"
+    if bpy.app.autoexec_fail:
+        result.notes.insert(0, f"Its scripts were not run: {bpy.app.autoexec_fail_message}")
+
+    if result.status != "failed" and paths.format == BLEND:
+        _write_blend(blend, paths, working, result)
+    turning.draw()  # After saving, since it may change the frame.
+    if result.status != "failed" and paths.format != BLEND:
+        if bpy.context.window:
+            bpy.context.window.scene = turning.scene
+        if not blend:
+            exchange.fit_frame_range()
+        hinged = bool(turning.report.created) and order.operation != "COPY"
+        _write_model(order, paths, working, result, hinged=hinged)
+
+
+def look(order: Order, paths: Paths, result: Result) -> Floats:
+    """Import a model and turn it, only to draw it and to return the 4x4."""
+    exchange.read(Path(paths.source))
+    trial = Result(paths.source)
+    _Turning(replace(order, allow_partial=True), paths, trial, all_by_default=True).draw()
+    result.picture = trial.picture
+    return np.array(trial.matrix)
+
+
+def expose_libraries() -> None:
+    """Let USD's Python library be imported, where Blender has it."""
+    getattr(bpy.utils, "expose_bundled_modules", lambda: None)()
+
+
+def _open(order: Order, source: Path, working: Path, result: Result) -> BlendFile | None:
+    """None for a model, which is imported."""
+    if format_of(source) not in (BLEND, None):
+        result.notes += [f"Blender said on opening it: {text}" for text in exchange.read(source)]
+        return None
+    blend = BlendFile(source, working)
+    result.notes += blend.notes
+    if blend.losses and not order.allow_partial:
+        raise ValueError(f"Not written without --allow-partial. {' '.join(blend.losses)}")
+    return blend
+
+
+class _Turning:
+    """Making one turns the objects in the open file."""
+
+    def __init__(self, order: Order, paths: Paths, result: Result, *, all_by_default: bool) -> None:
+        context = bpy.context
+        self._order = order = with_pivot_found(order)
+        self._picture = paths.picture
+        self._result = result
+        self.scene: Scene = present(context.scene)
+        self._layer: ViewLayer = present(context.view_layer)
+        if order.scene and (scene := named("scene", order.scene, bpy.data.scenes)[0]) != self.scene:
+            self.scene, self._layer = scene, scene.view_layers[0]
+        with self._in_scene(order.frame):
+            self._objects = choose_objects(
+                order, self.scene, self._layer, all_by_default=all_by_default, notes=result.notes
+            )
+            if self._picture:
+                self._before = pictures.shoot(context.evaluated_depsgraph_get(), self._objects)
+            self.report: Report
+            self._turn, self.report = turn_objects(
+                order, self.scene, self._objects, paths.libraries, result
+            )
+
+    def draw(self) -> None:
+        """Save the picture, if one is asked for."""
+        if not self._picture:
+            return
+        with self._in_scene(self._order.settings.get("end", self._order.frame)):
+            graph = bpy.context.evaluated_depsgraph_get()
+            after = pictures.shoot(graph, self._objects + self.report.created)
+        pictures.save(Path(self._picture), self._before, after, self._turn)
+        self._result.picture = self._picture
+
+    @contextmanager
+    def _in_scene(self, frame: int | None) -> Iterator[None]:
+        scene = self.scene
+        with bpy.context.temp_override(scene=scene, view_layer=self._layer), on_frame(scene, frame):
+            yield
+
+
+def _write_blend(blend: BlendFile | None, paths: Paths, working: Path, result: Result) -> None:
+    if blend:
+        result.notes += blend.save(Path(paths.output)) if paths.output else []
+        result.notes += blend.upgrade()
+    elif paths.output:
+        size = os.path.getsize(paths.source)
+        result.notes += write_blend(working, copy=True, compress=True, size=size)
+
+
+def _write_model(
+    order: Order, paths: Paths, working: Path, result: Result, *, hinged: bool
+) -> None:
+    """Exporters name their side files after the model, so it is written under its real name."""
+    kind = paths.format
+    path = saving.sides_of(working) / (Path(paths.output).name if paths.output else f"dry.{kind}")
+    saving.make_folder(path.parent)
+    if lost := exchange.not_held(kind):
+        result.notes.append(f"The {kind} file does not hold its {', '.join(lost)}")
+    result.notes += exchange.write(path, Path(paths.source), constrained=hinged)
+    if gap := gap_after_import(path, kind):
+        finding = f"Read again, the {kind} file differs from the turned scene by {gap:.3g}"
+        if not order.allow_partial:
+            raise ValueError(f"Not written without --allow-partial. {finding}")
+        result.status = "partial"
+        result.notes.append(finding)
+    path.rename(working)

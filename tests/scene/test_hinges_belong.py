@@ -110,7 +110,11 @@ def test_it_is_linked_into_another_file(build, how, tmp_path):
         wanted.collections = ["Asset"]
     scene, layer = bpy.context.scene, bpy.context.view_layer
     if how == "override":
-        wanted.collections[0].override_hierarchy_create(scene, layer, do_fully_editable=True)
+        (linked,) = wanted.collections
+        scene.collection.children.link(linked)
+        linked.override_hierarchy_create(scene, layer, do_fully_editable=True)
+        if linked in scene.collection.children[:]:
+            scene.collection.children.unlink(linked)
         assert api.rotate([scene.objects["Cabinet"]], OTHER).problems == []
         assert_drawn(before, motion(OTHER), tmp_path)
         (problem,) = api.remove_hinges([bpy.context.scene.objects["Door"]]).problems or [None]

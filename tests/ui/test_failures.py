@@ -40,7 +40,7 @@ def test_a_bug_is_one_sentence_and_a_traceback_in_the_console(name, monkeypatch,
 def test_a_value_error_from_numpy_is_a_bug_too(panel, monkeypatch, capfd):
     select(add())
     panel.rotation = "ALIGN"
-    monkeypatch.setattr(jobs, "direction", lambda *_: np.ones(2))
+    monkeypatch.setattr("rotate_about_point.options.turn.direction", lambda *_: np.ones(2))
     assert "unexpected error (ValueError: matmul" in call(OPERATORS[0])
     assert "Traceback" in capfd.readouterr().err
 

@@ -55,6 +55,8 @@ def rotate(
     progress: _Progress = None,
     assembly: bool = False,
     hinge: _request.HingeMode = "NEVER",
+    on_floor: bool = False,
+    apply: bool = False,
 ) -> Report:
     """Turn objects, or pose bones, so that each ends at `turn.matrix @ matrix_world`.
 
@@ -70,6 +72,8 @@ def rotate(
         progress: Is called with numbers from 0 to 1 while keys are turned.
         assembly: Also take the objects' children, and the helpers that their modifiers use.
         hinge: "NEEDED" turns by a constraint what channels cannot hold, "ALWAYS" turns all so.
+        on_floor: Then move the objects together along Z, until their lowest point is at Z = 0.
+        apply: Put the turn into the objects' data, and leave their rotation and scale as they are.
 
     Returns:
         A `Report`. Each of `objects` is in its `turned`, or is named in its `problems`.
@@ -97,6 +101,8 @@ def rotate(
         progress=progress,
         assembly=assembly,
         hinge=hinge,
+        on_floor=on_floor,
+        apply=apply,
         follow="PARENT" if keys == "WITH_PARENT" else None,
     )
     if not request.items:

@@ -110,6 +110,8 @@ def run(
     arguments = api_arguments(settings, operation)
     arguments["progress"] = progress
     if operation == "ROTATE":
+        if not any(isinstance(item, Object) for item in items[:1]):  # These are grey in Pose Mode.
+            arguments.update(on_floor=False, apply=False)
         return api.rotate(items, turn, **arguments)
     if operation == "ANIMATE":
         return _animate(settings, selection, turn, arguments)

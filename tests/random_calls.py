@@ -20,7 +20,8 @@ _IN_PLACE = _SHARED | {
 }
 # What each function's options may be. Tests give `strict` and `progress` themselves.
 CHOICES = {
-    "rotate": _IN_PLACE | {"keys": ("KEEP", "KEEP", "TURN", "WITH_PARENT")},
+    "rotate": _IN_PLACE
+    | {"keys": ("KEEP", "KEEP", "TURN", "WITH_PARENT"), "on_floor": [False], "apply": [False]},
     "copy": _SHARED | {"count": (1, 2), "linked": OFTEN},
     "animate": _IN_PLACE
     | {

@@ -26,7 +26,7 @@ FLOORS = [
     {"scene.picture": SCENE},
     {"scene.pivots": SCENE, "scene.homes": SCENE},
     {"scene.copier": SCENE},
-    {"scene.hinges": SCENE},
+    {"scene.hinges": SCENE, "scene.finishing": SCENE},
     {"scene": SCENE},
     {"api": {"bpy"}},
     {"jobs": {"numpy", "bpy"}},

@@ -58,6 +58,8 @@ def edit(
     if paths.format in NEED_LIBRARIES:
         blender().expose_libraries()
     model = _read(source, paths.format)
+    if settings.apply and model.has_transforms:
+        raise NeedsBlender("the turn is to go into its geometry")
     matrix = _matrix(model, settings)
     if matrix is None:
         matrix = _asked_of_blender(blender(), order, paths, result)
@@ -98,7 +100,7 @@ def _read(path: Path, kind: str) -> Model:
 
 
 def _matrix(model: Model, settings: Settings) -> Floats | None:
-    """None if only Blender can tell where the pivot is."""
+    """None if only Blender can tell where the pivot or the lowest point is."""
     pivot = np.array(settings.pivot_point if settings.pivot == "POINT" else (0.0, 0.0, 0.0))
     if settings.pivot in ("CENTER", "GROUND"):
         if (box := model.box(np.eye(4))) is None:
@@ -107,7 +109,12 @@ def _matrix(model: Model, settings: Settings) -> Floats | None:
         pivot[2] = box[0, 2] if settings.pivot == "GROUND" else pivot[2]
     elif settings.pivot == "OBJECT" or (model.has_transforms and settings.pivot in _OF_ORIGINS):
         return None
-    return np.array(turn_at(settings, affine(np.eye(3), pivot)).matrix)
+    matrix = np.array(turn_at(settings, affine(np.eye(3), pivot)).matrix)
+    if settings.on_floor:
+        if (box := model.box(matrix)) is None:
+            return None
+        matrix[2, 3] -= box[0, 2]
+    return matrix
 
 
 def _asked_of_blender(blender: Blender, order: Order, paths: Paths, result: Result) -> Floats:

@@ -44,7 +44,7 @@ class Goal:
     whole_angles: Floats
     slides: Floats
     factors: Floats  # How much of the angle and slide is taken: 0 stays, 2 is the second copy.
-    keep_orientation: bool = False
+    keep_orientation: bool | Bools = False  # For all, or (rows,).
     first: Floats | None = None  # 4x4: a motion that comes before the turn.
     nested: bool = False  # Whether `first` has the motion of each row's carrier in it.
 
@@ -59,13 +59,14 @@ class Goal:
     def take(self, rows: Ints) -> Goal:
         """The goal of some rows."""
         arrays = self.pivots, self.axes, self.whole_angles, self.slides, self.factors
-        if self.matrices.shape[1] in (1, len(rows)):
+        keep = self.keep_orientation
+        if isinstance(keep, np.ndarray):
+            keep = keep[rows]
+        elif self.matrices.shape[1] in (1, len(rows)):
             return self
         pivots, axes, angles, slides, factors = (take(array, rows) for array in arrays)
         first = None if self.first is None else take(self.first, rows)
-        return Goal(
-            pivots, axes, angles, slides, factors, self.keep_orientation, first, self.nested
-        )
+        return Goal(pivots, axes, angles, slides, factors, keep, first, self.nested)
 
     def largest_angle(self) -> float:
         """Of all the whole turns, in radians."""
@@ -86,7 +87,7 @@ class Goal:
             slides=self.slides * stretch * sense,
             first=None,
         )
-        if not self.keep_orientation and _is_squashed(linear):
+        if not np.any(self.keep_orientation) and _is_squashed(linear):
             # What rides on a squashed parent turns in that parent's space, and is squashed with it.
             rotations = replace(self, first=None).rotations
             turned = linear @ rotations @ invert_linear(linear)[0]
@@ -123,24 +124,29 @@ class Goal:
     @property
     def rotations(self) -> Floats:
         """(frames, rows, 3, 3): what happens to orientations."""
+        turned = self.matrices[..., :3, :3]
+        if isinstance(self.keep_orientation, np.ndarray):
+            return np.where(self.keep_orientation[:, None, None], np.eye(3), turned)
         if not self.keep_orientation:
-            return self.matrices[..., :3, :3]
+            return turned
         return np.eye(3)[None, None] if self.first is None else self.first[..., :3, :3]
 
     @property
     def angles(self) -> Floats:
         """(frames, rows): how far orientations turn about `axes`, unwrapped."""
-        return self.factors * (0.0 if self.keep_orientation else self.whole_angles)
+        return self.factors * np.where(self.keep_orientation, 0.0, self.whole_angles)
 
     def shared_by(self, rows: Ints, others: Ints) -> Bools:
         """Whether each of `rows` takes the same motion as the matching one of `others`."""
-        if self.keep_orientation or self.matrices.shape[1] == 1:
-            return np.full(len(rows), not self.keep_orientation)
-        return np.asarray((self.matrices[:, rows] == self.matrices[:, others]).all(axis=(0, 2, 3)))
+        keep = np.asarray(self.keep_orientation)
+        shared = ~(keep[rows] | keep[others]) if keep.ndim else np.full(len(rows), not keep)
+        if self.matrices.shape[1] > 1 and shared.any():
+            shared &= (self.matrices[:, rows] == self.matrices[:, others]).all(axis=(0, 2, 3))
+        return shared
 
     def motions(self, worlds: Floats) -> Floats:
         """(frames, rows, 4, 4): what multiplies each world matrix from the left."""
-        if not self.keep_orientation:
+        if not np.any(self.keep_orientation):
             return self.matrices
         origins, linear = worlds[..., :3, 3], self.rotations
         return affine(linear, transform(self.matrices, origins) - matvec(linear, origins))

@@ -173,6 +173,22 @@ def turns_about(turn: Turn, pivots: Floats) -> list[Turn]:
     return turns
 
 
+def then_moved(turn: Turn, offset: Floats) -> Turn:
+    """One turn that ends as `turn` and then a move do: about a parallel axis, with more slide."""
+    axis = np.array(turn.axis)
+    along = float(offset @ axis)
+    across = offset - along * axis
+    half = turn.angle / 2
+    if not across.any():
+        return Turn(turn.pivot, axis, turn.angle, turn.slide + along)
+    if abs(math.sin(half)) < FLOAT32_STEP:  # Nothing turns, so no pivot could give a move.
+        travel = offset + turn.slide * axis
+        return Turn(turn.pivot, travel, 0.0, float(np.linalg.norm(travel)))
+    # The pivot q that adds `across` has (I − R)·(q − p) = across.
+    shift = (across + np.cross(axis, across) * round(1 / math.tan(half), 15)) / 2
+    return Turn(turn.pivot + shift, axis, turn.angle, turn.slide + along)
+
+
 def screw_matrices(pivots: Floats, axes: Floats, angles: Floats, slides: Floats) -> Floats:
     """The matrices (..., 4, 4) of turns, from pivots and unit axes (..., 3), angles and slides."""
     departure = _rotations.departure(axes, angles)

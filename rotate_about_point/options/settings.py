@@ -55,6 +55,22 @@ class Settings(TurnSettings):
         calls=("ROTATE", "ANIMATE"),
         flag=Flag("leave other children where they are"),
     )
+    on_floor: bool = option(
+        False,
+        "On Floor",
+        "Move the turned objects up or down, until their lowest point is on the floor",
+        Row("OPTIONS", "Then", modes=_OBJECTS),
+        calls=("ROTATE",),
+        flag=Flag("then stand it on the floor, at z = 0"),
+    )
+    apply: bool = option(
+        False,
+        "Apply",
+        "Put the turn into the mesh or other data, and leave the rotation as it is",
+        Row("OPTIONS", "Then", modes=_OBJECTS),
+        calls=("ROTATE",),
+        flag=Flag("put the turn into the data, and leave rotations as they are"),
+    )
     ignore_locks: bool = option(
         False,
         "Ignore Locks",

@@ -26,6 +26,10 @@ def request_for(
     request = Request(items, turns, **options)
     if not items:
         return request
+    if (request.on_floor or request.apply) and not isinstance(items[0], Object):
+        raise ValueError("on_floor and apply are for objects, and not for bones")
+    if request.apply and request.hinge == "ALWAYS":
+        raise ValueError("A hinge leaves the data alone, so Apply cannot go with Hinge Always")
     if isinstance(turn, Individual):
         request = replace(request, nested=True)
     elif isinstance(request.follow, str):

@@ -176,6 +176,12 @@ def despite_hinge(fault: Fault) -> Fault:
     return replace(fault, cause=f"{fault.cause} A hinge did not help.", remedy={})
 
 
+def not_applied(reason: str) -> Fault:
+    """For an object whose data cannot take the turn."""
+    cause = f"It turned the ordinary way. The turn is not in its data, because {reason}."
+    return Fault("NOT_APPLIED", cause, "Change that first, or turn it without Apply")
+
+
 def not_baked(fault: Fault) -> Fault:
     """The same fault, where keys were to take the place of a hinge."""
     cause = fault.cause

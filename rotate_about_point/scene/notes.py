@@ -61,6 +61,11 @@ def baked_in_part(first: float, last: float) -> str:
     return f"Its motion has no end, so it is baked from frame {first:g} to {last:g} only."
 
 
+def off_the_floor(height: float) -> str:
+    """For a shape that depends on where it is."""
+    return f"Its shape changes as it rises, and its lowest point ended at Z = {height:.4g}."
+
+
 def shares_data(name: str) -> str:
     """For the second user of a mesh in Edit Mode."""
     return f'It shares its data with "{name}", which was turned once.'

@@ -5,7 +5,9 @@ from typing import Any, Literal
 
 from bpy.types import Object, PoseBone
 
-Reason = Literal["LOCKED", "LINKED", "DRIVEN", "DEGENERATE", "CONSTRAINED", "ANIMATED"]
+Reason = Literal[
+    "LOCKED", "LINKED", "DRIVEN", "DEGENERATE", "CONSTRAINED", "ANIMATED", "NOT_APPLIED"
+]
 
 
 @dataclass(frozen=True)

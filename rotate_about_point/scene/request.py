@@ -5,9 +5,10 @@ from __future__ import annotations
 from collections.abc import Container, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
+from bpy.types import Object
 
 from ..maths.arrays import Floats, Ints
 from ..maths.goal import Goal
@@ -37,6 +38,8 @@ class Request:
     follow_axis: bool = True
     call: Call = "ROTATE"
     assembly: bool = False  # Whether the items are a whole assembly already.
+    on_floor: bool = False
+    apply: bool = False
     # For those that do not take their turn exactly once.
     factors: Mapping[Item, float] = field(default_factory=dict)
     # For those that move as one body with another item: its pivot is theirs, wherever that rides.
@@ -48,6 +51,8 @@ class Request:
     # What an earlier attempt has found out.
     stuck: frozenset[Item] = frozenset()  # These cannot move, so they take nothing along.
     every_frame: bool = False  # What seems to stand still has to be read on every frame too.
+    lifts: tuple[float, ...] = ()  # Together, these put it on the floor.
+    unapplied: Mapping[Object, str] = field(default_factory=dict)  # Why data cannot take the turn.
 
     @cached_property
     def rows(self) -> dict[Item, int]:
@@ -149,11 +154,5 @@ class Request:
 class TryAgain(Exception):
     """An attempt has learnt something that changes the request. It is taken back first."""
 
-    def __init__(self, *, stuck: frozenset[Item] = frozenset(), every_frame: bool = False) -> None:
-        self._stuck = stuck
-        self._every_frame = every_frame
-
-    def changed(self, request: Request) -> Request:
-        """The request for the next attempt."""
-        every_frame = request.every_frame or self._every_frame
-        return replace(request, stuck=request.stuck | self._stuck, every_frame=every_frame)
+    def __init__(self, **learnt: Any) -> None:
+        self.learnt = learnt  # New values for fields of `Request`.

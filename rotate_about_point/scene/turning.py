@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from contextlib import ExitStack, contextmanager, nullcontext
+from dataclasses import replace
 from itertools import filterfalse
 from typing import cast
 
@@ -21,6 +22,8 @@ from .data.evaluation import Evaluation
 from .data.simulations import simulated_bodies
 from .data.trajectories import Trajectories
 from .faults import Fault
+from .finishing.applying import Applying
+from .finishing.floor import check_floor, lifted
 from .hinges.along import HingesAlong
 from .hinges.hinging import Hinging
 from .members.base import Members
@@ -43,8 +46,9 @@ class Turning:
         self.evaluation = evaluation
         self.undo = undo  # Closing it takes back all that the call has done.
         self._asked = request
-        self._along = HingesAlong(request, evaluation, undo)
-        self.picture = Picture(self._along.request, evaluation)
+        self._along = HingesAlong(lifted(request), evaluation, undo)
+        self.applying = Applying(self._along.request, evaluation, undo)
+        self.picture = Picture(self.applying.request, evaluation)
         self.request = self.picture.request
         self.edits = Edits(evaluation)
         self.trajectories = Trajectories(evaluation)
@@ -88,10 +92,13 @@ class Turning:
         goal = goal_of(items)
         if self.picture.sources:
             goal = cancelling(goal, items, writer.first.worlds, self.picture.sources, goal_of)
+        goal = self.applying.levelled(goal, items, writer.first.worlds)
         if writer not in self.writers:
             self.writers.append(writer)
             self.undo.callback(writer.restore_all)
-        return Solver(writer, goal, hinged=self.request.hinge != "NEVER")
+        return Solver(
+            writer, goal, hinged=self.request.hinge != "NEVER", riders=self.applying.children
+        )
 
     def _whole_goal(self, items: Sequence[Item]) -> Goal:
         request = self.request
@@ -104,9 +111,11 @@ class Turning:
     ) -> dict[Item, Fault]:
         """Make an `attempt` with each in turn, again and with hinges if the request allows them."""
         missed: dict[Item, Fault] = {}
+        has_new_data = self.applying.try_out()
         for solver in solvers:
-            solver.disturbed = solver is not solvers[0]
+            solver.disturbed = has_new_data or solver is not solvers[0]
             missed |= self._solve(solver, attempt)
+        self.applying.check(missed)
         return missed
 
     def _solve(
@@ -129,17 +138,21 @@ class Turning:
             return
         relied_on = {*map(request.carrier_of, request.items), *self._along.movers}
         if not relied_on.isdisjoint(stuck - request.stuck):
-            raise TryAgain(stuck=frozenset(stuck))
+            raise TryAgain(stuck=request.stuck.union(stuck))
 
     def report(self, missed: dict[Item, Fault]) -> Report:
         """Check the picture too. Raises TurnError if the request is strict and anything missed."""
         request, items = self.request, self.request.items
         self.edits.settle()
         found = [note for writer in self.writers for note in writer.finish()]
+        if request.on_floor:
+            found += check_floor(request, missed)
         undrawn, seen = self.picture.judge(self.view, missed)
         for obj, fault in undrawn.items():
             if obj not in missed or missed[obj].reason == "DEGENERATE":
                 missed[obj] = fault
+        for obj, reason in self.applying.refused.items():
+            missed.setdefault(obj, faults.not_applied(reason))
         failed = [item for item in items if item in missed] if missed else []
         problems = [missed[item].problem(label(item)) for item in failed]
         if problems and request.strict:
@@ -172,6 +185,8 @@ def attempted(request: Request, timing: Timing | None, turn: Callable[[Turning],
     while True:
         try:
             with all_or_nothing(request, timing) as turning:
-                return turn(turning)
+                report = turn(turning)
+            turning.applying.keep()
+            return report
         except TryAgain as again:
-            request = again.changed(request)
+            request = replace(request, **again.learnt)

@@ -32,6 +32,7 @@ _ICONS: "dict[str, IconItems]" = {
     "DEGENERATE": "ERROR",
     "CONSTRAINED": "CONSTRAINT",
     "ANIMATED": "KEYFRAME",
+    "NOT_APPLIED": "OBJECT_DATA",
 }
 _WATCHED = 200  # So many problems leave the list once their cause is changed.
 
@@ -160,7 +161,7 @@ def draw(layout: UILayout, context: Context) -> None:
     for message, items in groupby(shown, key=lambda item: item.message):
         column = layout.box().column(align=True)
         for item in items:
-            text = f"{item.name}: {item.reason.title()}"
+            text = f"{item.name}: {item.reason.replace('_', ' ').title()}"
             column.label(text=text, icon=_ICONS[item.reason], translate=False)
         _draw_advice(column, context, message)
     if len(found) > _SHOWN:

@@ -9,6 +9,7 @@ import bpy
 from bpy.types import Object, Scene
 
 from ... import jobs
+from ...maths.arrays import Floats
 from ...maths.turn import Turn
 from ...options import Settings
 from ...scene import faults, pivots, remedies
@@ -48,7 +49,10 @@ def turn_objects(
     selection = jobs.Selection(objects)
     turns = jobs.read_turns(settings, selection, pivots.cursor_matrix(scene), order.operation)
     result.matrix = None if len(turns) > 1 else turns[0].matrix.tolist()
+    origins = _origins(objects) if settings.on_floor else {}
     report = jobs.run(order.operation, settings, selection, turns)
+    if origins and result.matrix:
+        result.matrix[2][3] += _lift(turns[0], origins, report)
     for obj in report.created:  # The file keeps the selection that it was saved with.
         if obj.select_get():
             obj.select_set(False)
@@ -63,6 +67,19 @@ def turn_objects(
     else:
         result.notes += [f"{note.name}: {_with_flags(note)}" for note in report.notes]
     return turns[0], report
+
+
+def _origins(objects: list[Object]) -> dict[Object, Floats]:
+    with pivots.evaluated(objects):
+        return dict(zip(objects, pivots.world_matrices(objects)[:, :3, 3], strict=True))
+
+
+def _lift(turn: Turn, origins: dict[Object, Floats], report: Report) -> float:
+    """How much higher than the turn alone would put them the objects have ended."""
+    missed = {problem.name for problem in report.problems if problem.reason != "NOT_APPLIED"}
+    for obj in (obj for obj in origins if label(obj) not in missed):
+        return float(_origins([obj])[obj][2] - turn.apply(origins[obj])[2])
+    return 0.0
 
 
 def _with_flags(finding: Problem | Note) -> str:

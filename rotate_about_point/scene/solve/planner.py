@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Collection
 from dataclasses import dataclass
 
 import numpy as np
@@ -15,6 +16,7 @@ from ...maths.pose import Space
 from ...maths.precision import NOISE, TOLERANCE
 from ...maths.step import alike, find_step
 from .. import faults
+from ..data.access import Item
 from ..faults import Fault
 from .pose_writer import Change, PoseWriter
 
@@ -31,8 +33,14 @@ class Plan:
 class Planner:
     """Always plans from the channels as they were at first, so errors never add up."""
 
-    def __init__(self, writer: PoseWriter, goal: Goal, *, hinged: bool) -> None:
+    def __init__(
+        self, writer: PoseWriter, goal: Goal, *, hinged: bool, riders: Collection[Item]
+    ) -> None:
         self._writer, self.goal = writer, goal
+        riding = set(riders)
+        self._riders = np.array(
+            [item in riding for item in writer.members.items] if riding else [False]
+        )
         before = writer.first
         self.worlds, self.pose, self.spaces = before.worlds, before.pose, before.spaces
         self.targets = goal.targets(self.worlds)
@@ -63,7 +71,8 @@ class Planner:
         moves = (values != pose.values).any(axis=0)
 
         found = self._writer.guards.respect(rows, pose, values, space, size)
-        staying = np.broadcast_to(~goal.factors.any(axis=0), len(rows))
+        is_rider = take(self._riders[None], rows)[0]
+        staying = np.broadcast_to(~goal.factors.any(axis=0) | is_rider, len(rows))
         offsets: dict[int, Floats] = {}
         special = np.flatnonzero(((shear > NOISE) | staying) & ~collapsed)
         if len(special):
@@ -102,7 +111,7 @@ class Planner:
         offsets: dict[int, Floats],
         found: dict[int, Fault],
     ) -> None:
-        """Use the parent inverse for shear, and for a child that stays, as Blender does."""
+        """Use the parent inverse for shear, and for a child that stays or rides."""
         steady = np.abs(offset - offset[0]).max() <= NOISE * np.abs(offset).max()
         possible = self._writer.members.can_offset(row)
         if possible and steady:

@@ -34,10 +34,15 @@ _MOST_REPEATS = 4
 class Solver:
     """Reads the targets when it is made, and moves nothing until `run`."""
 
-    def __init__(self, writer: PoseWriter, goal: Goal, *, hinged: bool = False) -> None:
-        """Say if some rows may be `hinged`, which adds to their rounding."""
+    def __init__(
+        self, writer: PoseWriter, goal: Goal, *, hinged: bool = False, riders: Collection[Item] = ()
+    ) -> None:
+        """Say if some rows may be `hinged`, which adds to their rounding.
+
+        `riders` take their turn in the parent inverse, where that can hold it.
+        """
         self.writer, self.goal, self._members = writer, goal, writer.members
-        self._planner = Planner(writer, goal, hinged=hinged)
+        self._planner = Planner(writer, goal, hinged=hinged, riders=riders)
         self._rows = Rows(writer, goal)
         self._replanned: Counter[bytes] = Counter()  # How often, by set of rows.
         self._nudged: set[int] = set()

@@ -1,0 +1,1 @@
+"""What Rotate can do beside the turn: stand things on the floor, and apply it to their data."""

@@ -1,0 +1,94 @@
+"""Says why a turn cannot go into an object's data, as far as that is known without trying."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+
+import bpy
+from bpy.types import ID, DriverTarget, Material, Object
+
+from ..data import links
+from ..data.access import animation_of, present
+from ..data.actions import moves_channel
+from ..data.simulations import has_cache
+
+_TYPES = ("MESH", "CURVE", "SURFACE", "LATTICE", "ARMATURE", "META")
+# These read where their object's geometry is in the world, and not which way its axes point.
+_READ_SHAPE = ("ARMATURE", "BOOLEAN", "SHRINKWRAP", "DATA_TRANSFER")
+_WITHOUT_AXES = ("SUBSURF", "ARMATURE", "TRIANGULATE", "EDGE_SPLIT", "WEIGHTED_NORMAL")
+_OWN_SPACE = ("Generated", "Object", "Normal")  # Outputs of the Texture Coordinate node.
+_NOT_PROCEDURAL = ("TEX_IMAGE", "TEX_ENVIRONMENT", "TEX_SKY", "TEX_IES", "TEX_WHITE_NOISE")
+
+
+def obstacles(objects: list[Object]) -> dict[Object, str]:
+    """By object, a clause that can follow "because"."""
+    users: dict[ID, set[ID]] = bpy.data.user_map(subset=objects)
+    found = {obj: _own_obstacle(obj) or _user_of_axes(obj, users[obj]) for obj in objects}
+    return {obj: reason for obj, reason in found.items() if reason}
+
+
+def _own_obstacle(obj: Object) -> str | None:
+    is_plain_empty = obj.type == "EMPTY" and not obj.data
+    if not (obj.type in _TYPES or is_plain_empty):
+        return "its kind of data cannot hold a turn"
+    if obj.mode == "EDIT":
+        return "it is in Edit Mode"
+    if obj.instance_type != "NONE" or (obj.field and obj.field.type != "NONE"):
+        return "its instances or its force go by its axes"
+    if obj.rigid_body or has_cache(obj):
+        return "its simulation goes by its axes"
+    if any(not constraint.mute for constraint in obj.constraints):
+        return "its constraints go by its axes"
+    for modifier in obj.modifiers:
+        is_unseen = not (modifier.show_viewport and obj.visible_get())
+        if is_unseen and modifier.show_render and modifier.type not in _WITHOUT_AXES:
+            return f'its modifier "{modifier.name}" is hidden, and cannot be checked'
+    for material in filter(None, (slot.material for slot in obj.material_slots)):
+        if _uses_own_space(material):
+            return f'its material "{material.name}" goes by its axes'
+    for bone in obj.pose.bones if obj.pose else ():
+        if not bone.bone.use_local_location and moves_channel(
+            obj, (bone.path_from_id("location"),)
+        ):
+            return f'the keys of its bone "{bone.name}" go by its axes'
+    return None
+
+
+def _uses_own_space(material: Material) -> bool:
+    for tree in links.node_trees(material.node_tree):
+        for node in (node for node in tree.nodes if not node.mute):
+            used = {output.name for output in node.outputs if output.is_linked}
+            if node.type == "TEX_COORD":
+                is_own = not getattr(node, "object", None)
+                if used.intersection(_OWN_SPACE if is_own else _OWN_SPACE[::2]):
+                    return True
+            elif used and node.type.startswith("TEX_") and node.type not in _NOT_PROCEDURAL:
+                vector = node.inputs.get("Vector")
+                if vector and not vector.is_linked:  # It then takes Generated.
+                    return True
+    return False
+
+
+def _user_of_axes(obj: Object, users: Iterable[ID]) -> str | None:
+    for user in users:
+        if user.id_type not in ("SCENE", "COLLECTION") and _reads_axes(user, obj):
+            return f'"{user.name}" goes by its axes'
+    return None
+
+
+def _reads_axes(user: ID, obj: Object) -> bool:
+    if not isinstance(user, Object):
+        return user.id_type != "KEY" or not obj.pose
+    data = animation_of(user)
+    driving = links.driver_targets(data.drivers) if data else ()
+    if any(target.id == obj and not (obj.pose and _reads_bone(target)) for target in driving):
+        return True
+    bones = present(user.pose).bones if user.pose else ()
+    constraints = [constraint for item in (user, *bones) for constraint in item.constraints]
+    readers = [c for c in constraints if c.type != "ARMATURE" and not getattr(c, "subtarget", "")]
+    modifiers = [modifier for modifier in user.modifiers if modifier.type not in _READ_SHAPE]
+    return any(obj in links.targets(part) for part in (*readers, *modifiers))
+
+
+def _reads_bone(target: DriverTarget) -> bool:
+    return bool(target.bone_target or target.data_path.startswith(("pose.", "data.", '["')))

@@ -12,6 +12,7 @@ from bpy.types import Scene, ViewLayer
 
 from ...maths.arrays import Floats
 from ...scene.data.access import present
+from ...scene.hinges.parts import hinged_items
 from ...scene.report import Report
 from ..formats.names import BLEND, format_of
 from ..job import saving
@@ -40,7 +41,7 @@ def process(order: Order, paths: Paths, working: Path, result: Result) -> None:
             bpy.context.window.scene = turning.scene
         if not blend:
             exchange.fit_frame_range()
-        hinged = bool(turning.report.created) and order.operation != "COPY"
+        hinged = bool(hinged_items())
         _write_model(order, paths, working, result, hinged=hinged)
 
 

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 import numpy as np
 
 from ..maths.arrays import Bools
@@ -20,7 +22,7 @@ from .turning import Turning, attempted
 
 def turn_now(request: Request) -> Report:
     """Turn objects or pose bones."""
-    return attempted(request, None, lambda turning: _AtOnce(turning).turn())
+    return attempted(replace(request, now_only=True), None, lambda turning: _AtOnce(turning).turn())
 
 
 class _AtOnce:

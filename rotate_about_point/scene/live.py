@@ -20,7 +20,7 @@ Show = Callable[[Turn], None]
 @contextmanager
 def live_items(request: Request) -> Iterator[Show]:
     """The solver reads the scene once, and plans each turn from the channels as they were."""
-    with all_or_nothing(replace(request, hinge="NEVER")) as turning:
+    with all_or_nothing(replace(request, hinge="NEVER", now_only=True)) as turning:
         writers = list(map(turning.pose_writer, turning.parts()))
 
         def show(turn: Turn) -> None:

@@ -16,6 +16,7 @@ CUTS_THE_CORNER = (
     "Auto Keying has keyed where it ends, so between its keys it will cut the corner. "
     "To keep it on its arc, undo this and use Animate."
 )
+UNHINGED = "No hinge could give it this motion, so its own channels or keys have turned instead."
 NO_HINGE = "It has no hinge."
 INSTANCER = "Its collection turned too, so it is placed to make its instances turn only once."
 WORLD_AXES = "Its shape changes, because a modifier uses the world's axes, and those stay."

@@ -38,6 +38,7 @@ class Request:
     follow_axis: bool = True
     call: Call = "ROTATE"
     assembly: bool = False  # Whether the items are a whole assembly already.
+    now_only: bool = False  # Keys stay as they are, so what they set turns on this frame alone.
     on_floor: bool = False
     apply: bool = False
     # For those that do not take their turn exactly once.

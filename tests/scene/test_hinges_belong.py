@@ -262,3 +262,28 @@ def test_its_empties_join_no_rigid_body_world(scene):
     props = collect("Props", door := add(data=cube()))
     assert rigid(door, kinematic=True) in scene.rigidbody_world.collection.objects[:]
     assert [empty.users_collection for empty in swing(door)] == [(props,), (props,)]
+
+
+@pytest.mark.parametrize("auto", [False, True])
+def test_posing_a_keyed_door_leaves_its_other_frames_alone(auto, scene):
+    swing(door := wander(add("Door"), frames=(1, 15)))
+    before = film(["Door"], (1, 6, 13))
+    for curve in curves(door).values():  # A later key would bend their automatic handles.
+        for point in curve.keyframe_points:
+            point.handle_left_type = point.handle_right_type = "FREE"
+    scene.tool_settings.use_keyframe_insert_auto = auto
+    scene.frame_set(21)
+    expected = oracle.target(OTHER, world(door))
+    assert reasons(api.rotate([door], OTHER)) == ({} if auto else {"Door": "ANIMATED"})
+    assert_at(world(door), expected)
+    assert_drawn(before, lambda _: np.eye(4))
+
+
+@pytest.mark.parametrize("steers", [False, True])
+def test_a_pivot_on_the_door_itself_gives_a_hinge_or_says_why_not(steers):
+    car = wander(add("Car"))
+    pin = add("Pin", parent=(door := tilted("Door", parent=car)))
+    turn = Turn(play([pin], [3])[0, 0, :3, 3], "Z", 1)
+    report = api.animate([door], turn, 3, 13, hinge="ALWAYS", follow=pin, follow_axis=steers)
+    assert (report.problems, bool(report.created)) == ([], steers)
+    assert ("No hinge could" in notes(report).get("Door", "")) != steers

@@ -16,6 +16,7 @@ from ...maths.turn import Turn
 from .. import notes, pivots
 from ..copier import Copier, repoint
 from ..data.access import Item, editable, owner_of
+from ..data.actions import playing_curves
 from ..data.evaluation import Evaluation
 from ..data.parents import Mount, ancestors
 from ..homes import Homes
@@ -44,7 +45,7 @@ class HingesAlong:
         claimed: set[Object] = set()
         for user, parts in hinged.items():
             mover = request.mover_of(user)
-            if mover and not self._gets_another(user, mover, parts):
+            if mover and not (self._gets_another(user, mover, parts) or self._is_posed(mover)):
                 groups.setdefault(self._motion_of(mover), {})[user] = mover
             else:
                 claimed.update(empty for empty in parts.empties if not request.mover_of(empty))
@@ -69,6 +70,15 @@ class HingesAlong:
         request = self.request
         is_listed = any(holder in request.rows for holder in parts.holders)
         return request.hinge == "ALWAYS" and mover == user and not is_listed
+
+    def _is_posed(self, mover: Item) -> bool:
+        """Whether keys keep its turn to this frame, while its hinge would turn on all frames."""
+        request, owner = self.request, owner_of(mover)
+        if not (request.now_only and request.hinge == "NEVER" and owner.animation_data):
+            return False
+        location, rotation = map(mover.path_from_id, ("location", "rotation_mode"))
+        paths = location, rotation.removesuffix("mode")
+        return any(curve.data_path.startswith(paths) for curve in playing_curves(owner))
 
     def _motion_of(self, mover: Item) -> Hashable:
         """Equal for items that are sure to move alike."""

@@ -48,6 +48,7 @@ class Hinging:
         self._undo: dict[int, ExitStack] = {}  # By hinged row.
         self._used: dict[int, set[_Key]] = {}
         self._retargeted: set[int] = set()
+        self._turned_without: set[int] = set()
 
     def run(
         self, solver: Solver, solve: Callable[[], dict[int, Fault]], undo: ExitStack
@@ -71,6 +72,8 @@ class Hinging:
             wanted = {row for row, fault in missed.items() if fault.remedy == HINGE}
             if not (self._attach_topmost(wanted) or self._detach_topmost(set(missed))):
                 break
+        if self._request.hinge == "ALWAYS":
+            self._turned_without = self._tried - self._barred - self._undo.keys() - missed.keys()
         self._remove_unused()
         self._move_home()
         solver.writer.members.evaluation.update()
@@ -85,9 +88,12 @@ class Hinging:
         return [own[0] for own in empties] + [empty for own in empties for empty in own[1:]]
 
     def notes(self) -> list[Note]:
-        """For the rows whose own constraints were changed."""
+        """For the rows whose own constraints were changed, or that could not have a hinge."""
         items = self._request.items
-        return [Note(items[row].name, notes.RETARGETED) for row in sorted(self._retargeted)]
+        found = [Note(items[row].name, notes.RETARGETED) for row in sorted(self._retargeted)]
+        return found + [
+            Note(items[row].name, notes.UNHINGED) for row in sorted(self._turned_without)
+        ]
 
     def _attach_topmost(self, wanted: set[int]) -> bool:
         """Say if any had not been tried yet."""

@@ -31,8 +31,11 @@ class Placing:
             trajectories.given([trajectories.stand_in(Mount.of(item)) for item in items])
         self.followed = None if isinstance(request.follow, str) else request.follow
         self._followed_moves = not stand_still(trajectories.worlds([self.followed]))[0]
-        if self.followed and not self._followed_moves and request.mover_of(self.followed):
-            self.followed = None  # It turns about itself, and its hinge cannot depend on it.
+        self._rides = isinstance(request.follow, str)
+        if self.followed and request.mover_of(self.followed):
+            # A hinge cannot depend on what it turns. It rides on the parent, as that pivot does.
+            self.followed = None
+            self._rides = self._followed_moves
 
     def mount(self, item: Item) -> Mount | None:
         """The nearest parent that gives the motion asked for."""
@@ -58,7 +61,9 @@ class Placing:
 
     def travels(self, item: Item) -> bool:
         """Whether an item is to go with the followed object, now or once that is animated."""
-        if not self.followed or self._followed_moves:
+        if not self.followed:
+            return False
+        if self._followed_moves:
             return bool(self._taken.get(item))
         mount = self.mount(item)
         is_beside_it = mount is None or mount.parent in map(owner_of, ancestors(self.followed))
@@ -88,7 +93,7 @@ class Placing:
         request = self._request
         if invert(self._given(mount))[1]:
             return False
-        if isinstance(request.follow, str):
+        if self._rides:
             return True
         motion = self._trajectories.motions([self._trajectories.stand_in(mount)])
         if not self._followed_moves or any(self._taken.values()):

@@ -5,13 +5,15 @@ Files store nothing else about them, so these shapes are a format: see docs/deve
 
 from __future__ import annotations
 
-from typing import NamedTuple
+from itertools import compress
+from operator import attrgetter
+from typing import NamedTuple, cast
 
 import bpy
 import numpy as np
 from bpy.types import Constraint, Object
 
-from ..data.access import Item
+from ..data.access import Item, present
 
 TRAVEL, FOLLOW, SPACE = "Hinge Travel", "Hinge Follow", "Hinge Space"
 _FOLLOW_WITHOUT_REST = "Follow"  # Release 1.1.0 put no Rest above a follower.
@@ -133,22 +135,28 @@ def with_bones(obj: Object) -> list[Item]:
 
 def hinged_items() -> dict[Item, Parts]:
     """Every object and bone in the file that uses a hinge, apart from the hinges' own empties."""
-    objects = bpy.data.objects
-    types = np.empty(len(objects), np.int32)
-    objects.foreach_get("type", types)
+    types = np.empty(len(bpy.data.objects), np.int32)
+    bpy.data.objects.foreach_get("type", types)
     if (types == _EMPTY).sum() < 2:
         return {}
-    everything = objects.values()
-    empties = [everything[place] for place in np.flatnonzero(types == _EMPTY).tolist()]
-    arrows = [obj for obj in empties if obj and obj.parent and obj.parent.type == "EMPTY"]
-    if not arrows:
-        return {}
-    users = set().union(*bpy.data.user_map(subset=arrows, value_types={"OBJECT"}).values())
-    ordered = [obj for obj in everything if obj in users]
-    items = [item for obj in ordered if obj for item in with_bones(obj) if item.constraints]
+    objects = cast(list[Object], bpy.data.objects.values())
+    items: list[Item] = [obj for obj in objects if obj.constraints]
+    if bpy.data.armatures:
+        empties = list(compress(objects, (types == _EMPTY).tolist()))
+        items += [bone for rig in _rigs_that_use(empties) for bone in present(rig.pose).bones]
     found = {item: parts for item in items if (parts := Parts.of(item)).empties}
     inner = {empty for parts in found.values() for empty in parts.empties}
     return {item: parts for item, parts in found.items() if item not in inner}
+
+
+def _rigs_that_use(empties: list[Object]) -> list[Object]:
+    """Asking Blender is much faster than looking through the constraints of every bone."""
+    arrows = [empty for empty in empties if empty.parent and empty.parent.type == "EMPTY"]
+    if not arrows:
+        return []
+    users = bpy.data.user_map(subset=arrows, value_types={"OBJECT"}).values()
+    rigs = {user for found in users for user in found if isinstance(user, Object) and user.pose}
+    return sorted(rigs, key=attrgetter("name_full"))
 
 
 def _other_empties(constraint: Constraint) -> list[Object | None]:

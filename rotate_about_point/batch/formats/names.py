@@ -18,6 +18,9 @@ HOLDS = {
 EDITORS = {
     "glb": ("gltf", "Gltf"),
     "gltf": ("gltf", "Gltf"),
+    "obj": ("obj", "Obj"),
+    "ply": ("ply", "Ply"),
+    "stl": ("stl", "Stl"),
 }
 NEED_LIBRARIES = ("usd", "fbx")  # Their editors use libraries that come with Blender.
 FORMATS = (BLEND, *HOLDS)

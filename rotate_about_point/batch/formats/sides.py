@@ -29,6 +29,10 @@ class Sides:
         path = self._source.parent / _relative(name, within)
         return path if os.path.isfile(path) else None
 
+    def would_copy(self, name: str) -> bool:
+        """Whether a name in the model is of a file in or under its folder."""
+        return bool(self.find(name)) and _relative(name, "").parts[0] != ".."
+
     def bring(self, name: str, within: str = "", content: bytes | None = None) -> str:
         """Have a file come along, maybe with new `content`. Return the name to write for it."""
         if not name or _ANCHORED.match(name):

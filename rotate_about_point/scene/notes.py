@@ -44,6 +44,11 @@ def helpers_stayed(name: str, helpers: list[str], *, assembly: bool) -> Note:
     return Note(name, text) if assembly else _advising(name, f"{text} To take all", ASSEMBLY)
 
 
+def helpers_hinged(names: list[str]) -> str:
+    """For the rest of an assembly, when one part loses its hinge."""
+    return f"Its shape changes, because {quoted(names)} still has a hinge. Remove that too."
+
+
 def surroundings_stayed(names: list[str]) -> str:
     """For colliders and force fields."""
     return f"Its simulation can come out differently, because {quoted(names)} did not turn with it."

@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import ExitStack
 from dataclasses import replace
 
 import numpy as np
+from bpy.types import Object
 
 from ..maths.goal import motions_between
 from ..maths.limits import check_keys
@@ -22,6 +23,7 @@ from .data.playback import Playback
 from .data.trajectories import worlds_of
 from .faults import Fault
 from .hinges.stripping import Stripped, has_hinge, is_from_library
+from .picture.inputs import Inputs
 from .report import Note, Report
 from .request import Request
 from .turning import Turning, all_or_nothing
@@ -39,6 +41,7 @@ def remove_hinges(items: Sequence[Item]) -> Report:
             undo.pop_all()
             stripped.delete()
             evaluation.update()
+        report.notes.extend(_helpers_still_hinged(report.turned))
     return report
 
 
@@ -81,6 +84,14 @@ def _sorted_out(items: Sequence[Item]) -> Report:
         else:
             report.turned.append(item)
     return report
+
+
+def _helpers_still_hinged(items: Sequence[Item]) -> Iterator[Note]:
+    """An assembly shares a hinge, and its mirror plane or cutter goes on turning alone."""
+    for item in items:
+        helpers = Inputs.of(item).helpers if isinstance(item, Object) else []
+        if hinged := [helper.name for helper in helpers if has_hinge(helper)]:
+            yield Note(item.name, notes.helpers_hinged(hinged))
 
 
 def _bake(request: Request, endless: list[Item]) -> list[Note]:

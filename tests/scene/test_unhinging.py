@@ -158,6 +158,15 @@ def test_removing_gives_a_constraint_its_own_target_space_back():
     assert differences(before, inventory()) == []
 
 
+def test_a_helper_that_keeps_its_hinge_is_named():
+    door, plane = add("Door", data=cube()), add("Plane", (3, 0, 0))
+    door.modifiers.new("Mirror", "MIRROR").mirror_object = plane
+    api.rotate([door], Turn((1, 0, 0), "Z", 1), hinge="ALWAYS", assembly=True)
+    (note,) = api.remove_hinges([door]).notes
+    assert (note.name, '"Plane" still has a hinge' in note.message) == ("Door", True)
+    assert api.remove_hinges([plane]).notes == []
+
+
 def test_an_empty_that_the_artist_uses_stays():
     arrow = swing(door := tilted("Door"))
     add("Lamp", parent=arrow)

@@ -6,6 +6,7 @@ import sysconfig
 import tomllib
 import zipfile
 
+import numpy as np
 import pytest
 
 from commands import QUARTER, ROOT, door_in, doorway, run, save
@@ -66,9 +67,13 @@ def test_pip_installs_it_with_numpy_alone(source, tmp_path):
 
     script = "import rotate_about_point as r; print(r.Turn((1, 0, 0), 'Z', 0, 3).apply((2, 0, 1)))"
     assert call(programs / "python", "-c", script, cwd=tmp_path) == "[2. 0. 4.]\n"
+    options = {"command": [programs / "rotate-about-point"], "cwd": tmp_path}
+    (tmp_path / "a.obj").write_text("v 0 0 0\nv 4 0 0\nv 4 2 0\nf 1 2 3\n")
+    upside_down = "--pivot", "center", "--axis", "y", "--angle", "180", "--output", "b.obj"
+    assert run("a.obj", *upside_down, env=os.environ | {"PYTHONPATH": ""}, **options)[0] == 0
+    assert np.loadtxt(tmp_path / "b.obj", usecols=(1, 2), max_rows=3).tolist()[0] == [4, 2]
     doorway()
     arguments = save(tmp_path / "a.blend"), *QUARTER, "--in-place"
-    options = {"command": [programs / "rotate-about-point"], "cwd": tmp_path}
     status, _, err = run(*arguments, env=os.environ | {"PYTHONPATH": ""}, **options)
     assert (status, "pip install bpy" in err) == (2, True)
     run(*arguments, env=os.environ | {"PYTHONPATH": sysconfig.get_path("platlib")}, **options)

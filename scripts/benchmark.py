@@ -17,6 +17,7 @@ PARTS = (
     "vertices",
     "batch",
     "models",
+    "large_models",
     "preview",
 )
 

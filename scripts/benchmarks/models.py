@@ -12,7 +12,7 @@ from .timing import Rows, duration, quiet
 
 
 def rows() -> Rows:
-    """Each file is imported, turned, exported, and imported again to be checked."""
+    """Each file is edited, and read again to be checked. Only a picture needs Blender."""
     with tempfile.TemporaryDirectory() as temporary:
         folder = Path(temporary)
         with quiet():

@@ -39,6 +39,8 @@ LINT = Recipe(
     ("3.11", "3.13", "3.12"),
     ("ruff==0.17.*", "mypy==2.5.*", "fake-bpy-module==20261026", "numpy==2.4.*", "pillow>=10"),
 )
+# The benchmark's peer for model files. The command runs there too, as it does without bpy.
+TRIMESH = Recipe("trimesh", ("3.13", "3.12", "3.11"), ("trimesh>=4", "pillow>=10"))
 
 
 class Unavailable(Exception):

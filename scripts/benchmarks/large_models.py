@@ -1,5 +1,6 @@
 """The command on one large model, beside trimesh's load, transform and export, with start-up."""
 
+import shutil
 import subprocess
 import tempfile
 from pathlib import Path
@@ -10,7 +11,7 @@ from .processes import COMMAND, Cost, measure
 from .timing import Rows, duration
 
 _KINDS = ("stl", "ply", "glb", "obj")
-_ROUNDS = 3
+_ROUNDS = 5
 _MAKE = """
 import sys, trimesh
 sections = int(sys.argv[1]) // 1000
@@ -35,8 +36,9 @@ def rows() -> Rows:
         with tempfile.TemporaryDirectory() as folder:
             sources = [Path(folder, f"ring.{kind}") for kind in _KINDS]
             subprocess.run([python, "-c", _MAKE, str(count), *sources], check=True)
+            command = _installed(python, Path(folder))
             for source in sources:
-                ours, peer = _race(python, source)
+                ours, peer = _race(python, command, source)
                 yield {
                     "Triangles": f"{count:,}",
                     "Format": source.suffix[1:].upper(),
@@ -49,10 +51,18 @@ def rows() -> Rows:
                 }
 
 
-def _race(python: str, source: Path) -> tuple[Cost, Cost]:
+def _installed(python: str, folder: Path) -> str:
+    """A script that runs the command from compiled files, as pip leaves both it and trimesh."""
+    name = "rotate_about_point"
+    shutil.copytree(environments.ROOT / name, folder / name)
+    subprocess.run([python, "-m", "compileall", "-q", folder / name], check=True)
+    return f"import sys; sys.path.insert(0, {str(folder)!r}); {COMMAND}"
+
+
+def _race(python: str, command: str, source: Path) -> tuple[Cost, Cost]:
     """The median run of each, taking turns."""
     ours, peers = [], []
     for _ in range(_ROUNDS):
-        ours.append(measure(python, COMMAND, source, *_FLAGS, source.with_stem("ours")))
+        ours.append(measure(python, command, source, *_FLAGS, source.with_stem("ours")))
         peers.append(measure(python, _PEER, source, source.with_stem("peer")))
     return sorted(ours)[_ROUNDS // 2], sorted(peers)[_ROUNDS // 2]

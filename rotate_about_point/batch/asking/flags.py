@@ -1,8 +1,6 @@
 """The command's flags and its help."""
 
 import argparse
-import tomllib
-from importlib import metadata
 from pathlib import Path
 from typing import Any
 
@@ -40,7 +38,7 @@ def make_parser(program: str) -> argparse.ArgumentParser:
     parser.add_argument(
         "inputs", nargs="+", metavar="FILE_OR_FOLDER", help="folders are searched recursively"
     )
-    parser.add_argument("--version", action="version", version=f"rotate-about-point {_version()}")
+    parser.add_argument("--version", action=_PrintVersion, nargs=0, help="print the version")
 
     def value(
         group: argparse._ActionsContainer,
@@ -140,8 +138,19 @@ def _add_declared(group: argparse._ActionsContainer, option: Option, flag: Flag)
     group.add_argument(spelled(option.name), default=None, help=text, **details)
 
 
+class _PrintVersion(argparse.Action):
+    """Finding the version takes a tenth of a small job's time, so only do it when asked."""
+
+    def __call__(self, parser: argparse.ArgumentParser, *_: object, **__: object) -> None:
+        print(f"rotate-about-point {_version()}")
+        parser.exit()
+
+
 def _version() -> str:
     """The manifest is inside an installed extension, and beside a checkout's package."""
+    import tomllib
+    from importlib import metadata
+
     package = Path(__file__).resolve().parents[2]
     for manifest in (folder / "blender_manifest.toml" for folder in (package, package.parent)):
         if manifest.exists():

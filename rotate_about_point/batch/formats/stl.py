@@ -100,6 +100,8 @@ def _vectors(stored: Floats) -> Floats:
 class _TextBody:
     def __init__(self, raw: bytes) -> None:
         self._text = Text(raw)
+        if not any(corners.size for _, corners, _ in self._blocks()):
+            raise ValueError("It holds nothing")
 
     def points(self) -> Iterator[Floats]:
         for words, corners, _ in self._blocks():
@@ -140,8 +142,6 @@ class _TextBody:
         if open_facets > 0 or corner_count > closed_at:
             end = len(self._text.data.rstrip())
             raise self._text.error(end, "is the last, but a facet is not ended: it is cut short")
-        if not corner_count:
-            raise ValueError("It holds nothing")
 
 
 def _keywords(words: Words) -> Places:

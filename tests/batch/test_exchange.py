@@ -167,6 +167,6 @@ def test_a_usd_files_layout_is_read_with_or_without_usds_library(
     header, layout, library, monkeypatch
 ):
     if not library:
-        monkeypatch.setattr(usd, "_library", lambda: None)
+        monkeypatch.setattr(usd, "usd_if_any", lambda: None)
     Path("a.usda").write_text(f"#usda 1.0\n(\n{header})\n{SAIL}")
     assert usd.layout_of(Path("a.usda").absolute()) == layout

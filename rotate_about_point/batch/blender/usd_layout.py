@@ -1,12 +1,13 @@
 """The up axis and the unit of a USD file, which Blender's importer does not pass on."""
 
 import re
-from importlib import import_module
 from pathlib import Path
-from types import ModuleType
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import bpy
+
+from ..formats import usd_library
+from ..formats.model import NeedsBlender
 
 _UNIT = re.compile(rb"metersPerUnit\s*=\s*([\d.eE+-]+)")
 _TEXT = b"#usda"
@@ -24,7 +25,7 @@ BLENDERS = Layout("Z", 1.0)
 
 def layout_of(path: Path) -> Layout | None:
     """None for a binary file, in a Blender that comes without USD's Python library."""
-    if library := _library():
+    if library := usd_if_any():
         stage = library.Usd.Stage.Open(str(path))
         geometry = library.UsdGeom
         return Layout(geometry.GetStageUpAxis(stage), geometry.GetStageMetersPerUnit(stage))
@@ -42,7 +43,7 @@ def keep_unit(path: Path, layout: Layout) -> bool:
     """Before 4.4, Blender passes numbers through and calls them metres. Say if that is mended."""
     if bpy.app.version >= (4, 4, 0) or layout.metres == 1:
         return True
-    if (library := _library()) and path.suffix != ".usdz":
+    if (library := usd_if_any()) and path.suffix != ".usdz":
         stage = library.Usd.Stage.Open(str(path))
         library.UsdGeom.SetStageMetersPerUnit(stage, layout.metres)
         stage.Save()
@@ -53,11 +54,10 @@ def keep_unit(path: Path, layout: Layout) -> bool:
     return True
 
 
-def _library() -> ModuleType | None:
+def usd_if_any() -> Any:
+    """The package `pxr`, or None."""
     getattr(bpy.utils, "expose_bundled_modules", lambda: None)()
     try:
-        for name in ("pxr.Usd", "pxr.UsdGeom"):
-            import_module(name)
-    except ImportError:
+        return usd_library.library()
+    except NeedsBlender:
         return None
-    return import_module("pxr")

@@ -21,6 +21,7 @@ EDITORS = {
     "obj": ("obj", "Obj"),
     "ply": ("ply", "Ply"),
     "stl": ("stl", "Stl"),
+    "usd": ("usd", "Usd"),
 }
 NEED_LIBRARIES = ("usd", "fbx")  # Their editors use libraries that come with Blender.
 FORMATS = (BLEND, *HOLDS)

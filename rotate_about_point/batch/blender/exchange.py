@@ -11,6 +11,7 @@ from bpy.types import Mesh
 from ...scene.data.access import animation_of, present
 from ...scene.data.actions import holders
 from ...scene.data.unkeyed import all_data
+from ..formats import fbx
 from ..formats.names import HOLDS, format_of
 from . import usd_layout
 from .blend_file import disk_hint
@@ -53,6 +54,10 @@ def read(path: Path) -> list[str]:
             raise ValueError("The file is empty")
     bpy.ops.wm.read_homefile(use_empty=True)
     name, options = _IMPORTERS[kind]
+    if kind == "fbx" and (rarity := fbx.text_or_old(path)):
+        if "fbx_import" not in dir(bpy.ops.wm):
+            raise ValueError(f"It is {rarity}, which only Blender 4.5 and later can import")
+        name = "wm.fbx_import"
     messages, error = _call(name, path, options)
     objects = bpy.data.objects
     if error or not any(
@@ -162,11 +167,8 @@ def _unpack_images(path: Path) -> None:
 
 def _like_fbx(source: Path) -> Options:
     """The exporter's settings for the axes and unit in a file's header."""
-    root = import_module("io_scene_fbx.parse_fbx").parse(str(source))[0]
-    (settings,) = (part for part in root.elems if part.id == b"GlobalSettings")
-    values = {
-        entry.props[0].decode(): entry.props[-1] for part in settings.elems for entry in part.elems
-    }
+    settings = fbx.open_file(source).root.first(b"GlobalSettings").properties()
+    values = {name.decode(): entry[0] for name, entry in settings.items() if entry}
     axes = tuple(
         (values.get(f"{name}Axis", default), values.get(f"{name}AxisSign", 1))
         for name, default in (("Up", 2), ("Front", 1), ("Coord", 0))

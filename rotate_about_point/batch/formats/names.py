@@ -18,6 +18,7 @@ HOLDS = {
 EDITORS = {
     "glb": ("gltf", "Gltf"),
     "gltf": ("gltf", "Gltf"),
+    "fbx": ("fbx", "Fbx"),
     "obj": ("obj", "Obj"),
     "ply": ("ply", "Ply"),
     "stl": ("stl", "Stl"),

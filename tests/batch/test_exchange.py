@@ -25,6 +25,12 @@ def export(name):
     return path
 
 
+def difference(path):
+    expected = round_trip.Expected(path.suffix[1:])
+    exchange.read(path)
+    return expected.difference()
+
+
 def test_a_note_lists_what_the_format_cannot_hold():
     add("Box", data=cube())
     add("Hidden empty").hide_set(True)
@@ -40,10 +46,10 @@ def test_a_note_lists_what_the_format_cannot_hold():
     add("Lamp", data=bpy.data.lights.new("Lamp", "SUN"))
     add("Hidden", data=cube()).hide_set(True)
     bpy.data.scenes["Unused"].collection.objects.link(box)
-    assert exchange.not_held("glb") == ["other scenes", "hidden objects"]
     assert convert(save("a.blend"), "b.stl").notes[-1:] == [
-        "The stl file does not hold its animation, rigs, cameras, lights, separate objects, "
-        "materials, UV maps, vertex colors, other scenes, hidden objects"
+        "The stl file does not hold its animation, rigs, cameras (Camera), lights (Lamp), "
+        "materials (Wood), UV maps (UVMap), vertex colors (Paint), other scenes (Unused), "
+        "hidden objects (Hidden)"
     ]
 
 
@@ -108,29 +114,31 @@ def test_a_file_that_differs_from_the_scene_needs_allow_partial():
     box = modify(add("Box", data=cube()), "DISPLACE", direction="X", mid_level=0)
     key(box.modifiers[0], "strength", {1: 0, 9: 1})
     source = save("a.blend")
-    assert "differs from the turned scene by 1" in convert(source, "b.glb").error
+    error = convert(source, "b.glb").error
+    assert '"Box" moves differently: it is 1 off on frame' in error
+    assert "cannot hold what its modifiers do" in error
     result = convert(source, "b.glb", "--all --angle 90 --allow-partial")
-    assert (result.status, "differs" in result.notes[-1]) == ("partial", True)
+    assert (result.status, "moves differently" in result.notes[-1]) == ("partial", True)
 
 
-@pytest.mark.parametrize("frame", [10, 14, 18])
-def test_the_first_middle_and_last_frames_are_compared(frame, scene):
+@pytest.mark.parametrize("frame", [10, 11, 14, 18])
+def test_frames_all_through_the_motion_are_compared(frame, scene):
     box = add("Box", data=cube())
     scene.frame_start, scene.frame_end = 10, 18
-    key(box, "location", dict.fromkeys((10, 14, 18), (2, 0, 0)))
+    key(box, "location", dict.fromkeys(range(10, 19), (2, 0, 0)))
     path = export("a.usd")
     key(box, "location", {frame: (2, 0, 0.25)})
-    assert round_trip.gap_after_import(path, "usd") == pytest.approx(0.25)
+    assert f"moves differently: it is 0.25 off on frame {frame}." in difference(path)
 
 
 def test_a_format_without_animation_is_compared_on_the_current_frame_only():
     key(add("Box", data=cube()), "location", {1: (0, 0, 0), 9: (5, 0, 0)})
-    assert round_trip.gap_after_import(export("a.stl"), "stl") == 0
+    assert difference(export("a.stl")) is None
 
 
 def test_the_rounding_of_text_is_forgiven_in_a_tiny_model():
     add("Grain", (0, 0, 0), (0.3, 0.2, 0.1), data=cube(), scale=(1e-3,) * 3)
-    assert round_trip.gap_after_import(export("a.obj"), "obj") == 0
+    assert difference(export("a.obj")) is None
 
 
 @pytest.mark.parametrize("kind", ["fbx", "usd"])
@@ -156,7 +164,7 @@ def test_a_missing_part_inside_the_bounds_is_noticed():
     add("Room", (0, 0, 0), data=cube(), scale=(3, 3, 3))
     path = export("a.obj")
     add("Box", (0, 0, 0), data=cube())
-    assert round_trip.gap_after_import(path, "obj") == pytest.approx(3**0.5)
+    assert '"Box" is missing or changed: it is 1.73 off' in difference(path)
 
 
 @pytest.mark.parametrize("library", [True, False])
@@ -170,3 +178,72 @@ def test_a_usd_files_layout_is_read_with_or_without_usds_library(
         monkeypatch.setattr(usd, "usd_if_any", lambda: None)
     Path("a.usda").write_text(f"#usda 1.0\n(\n{header})\n{SAIL}")
     assert usd.layout_of(Path("a.usda").absolute()) == layout
+
+
+@pytest.mark.parametrize(
+    ("channel", "how"), [("location", "is in another place"), ("scale", "has another shape")]
+)
+def test_a_difference_says_whether_it_is_in_place_or_in_shape(channel, how):
+    box = add("Box", data=cube())
+    path = export("a.glb")
+    getattr(box, channel).x += 0.5
+    assert f'"Box" {how}' in difference(path)
+
+
+@pytest.mark.parametrize("kind", ["glb", "fbx"])
+def test_a_model_is_not_refused_for_playing_another_clip_than_its_first(kind):
+    box = add("Box", data=cube())
+    key(box, "location", {1: (0, 0, 0), 5: (0, 0, 3)})
+    first = box.animation_data.action
+    first.name = "A"
+    first.use_fake_user = True
+    if kind == "glb":  # Its exporter takes only the actions that an object holds.
+        box.animation_data.nla_tracks.new().strips.new("A", 1, first)
+    box.animation_data.action = None
+    key(box, "location", {1: (0, 0, 0), 5: (2, 0, 0)})
+    bpy.context.scene.frame_end = 5
+    result = convert(save("a.blend"), f"b.{kind}")
+    assert (result.error, result.notes) == (None, [])
+
+
+def test_what_only_the_gltf_file_knew_is_named():
+    add("Box", data=cube())["part"] = 7
+    path = export("a.gltf")
+    assert convert(path, "plain.fbx").notes[1:] == []
+    model = json.loads(path.read_text())
+    model["asset"] |= {"copyright": "Ada", "extras": {"licence": "CC0"}}
+    model["extensionsUsed"] = ["ACME_price"]
+    path.write_text(json.dumps(model))
+    lost = "does not hold its copyright (Ada), extras (licence), extensions (ACME_price)"
+    for kind in ("fbx", "blend"):
+        assert convert(path, f"b.{kind}").notes[-1] == f"The {kind} file {lost}"
+
+
+def test_lost_usd_variants_are_named():
+    Path("a.usda").write_text(
+        '#usda 1.0\ndef Xform "Boat" (variants = {string rig = "up"}\n variantSets = "rig") {\n'
+        f'variantSet "rig" = {{\n"up" {{\n{SAIL}}}\n}}\n}}\n'
+    )
+    Path("shot.usda").write_text("#usda 1.0\n(\nsubLayers = [@a.usda@]\n)\n")
+    for name in ("a.usda", "shot.usda"):
+        assert convert(name, "b.glb").notes[-1] == "The glb file does not hold its variants (rig)"
+
+
+def test_a_point_cloud_names_its_lost_properties_and_cannot_become_stl():
+    properties = "".join(f"property float {name}\n" for name in ("x", "y", "z", "heat"))
+    header = f"ply\nformat ascii 1.0\nelement vertex 2\n{properties}end_header\n"
+    Path("a.ply").write_text(f"{header}0 0 0 5\n1 2 3 6\n")
+    assert convert("a.ply", "b.glb").notes[-1] == "The glb file does not hold its properties (heat)"
+    assert '"a" is missing: it has no faces' in convert("a.ply", "b.stl").error
+
+
+@pytest.mark.skipif(bpy.app.version < (4, 5), reason="Its exporter skips what has no action")
+def test_the_motion_of_a_usd_file_reaches_gltf():
+    keys = "double3 xformOp:translate.timeSamples = {1: (0, 0, 0), 9: (5, 0, 0)}\n"
+    order = 'uniform token[] xformOpOrder = ["xformOp:translate"]\n'
+    Path("a.usda").write_text(
+        "#usda 1.0\n(\nstartTimeCode = 1\nendTimeCode = 9\n)\n"
+        f'def Xform "Sea" {{\ndef Xform "Boat" {{\n{keys}{order}{SAIL}}}\n}}\n'
+    )
+    assert convert("a.usda", "b.gltf").error is None
+    assert json.loads(Path("b.gltf").read_text())["animations"]

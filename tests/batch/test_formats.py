@@ -13,7 +13,6 @@ from scipy.spatial import KDTree
 import oracle
 from commands import files, run, save
 from drawn import drawn
-from rotate_about_point.batch.blender import exchange, round_trip
 from scenes import add, assert_at, cube, modify, rig, tilted, wander
 
 pytestmark = pytest.mark.usefixtures("scene")
@@ -153,13 +152,6 @@ def test_side_files_come_with_the_model_or_not_at_all():
     (result,) = run("in/a.obj", *FLAGS, "--output", "out/a.obj", "--overwrite")[1].values()
     assert "wood.png exists" in result["error"]
     assert files("out") == {"out/wood.png": b"someone else's"}
-
-
-def test_a_file_that_does_not_show_the_scene_is_noticed(tmp_path):
-    door = house()
-    exchange.write(tmp_path / "a.stl", tmp_path / "a.blend", constrained=False)
-    door.location.x += 0.01
-    assert round_trip.gap_after_import(tmp_path / "a.stl", "stl") > 0.005
 
 
 @pytest.mark.parametrize(("pivot", "point"), [("center", (5, 1, 2)), ("ground", (5, 1, 1))])

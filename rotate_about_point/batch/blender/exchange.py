@@ -12,7 +12,7 @@ from ...scene.data.access import animation_of, present
 from ...scene.data.actions import holders
 from ...scene.data.unkeyed import all_data
 from ..formats import fbx
-from ..formats.names import HOLDS, format_of
+from ..formats.names import BLEND, format_of
 from . import usd_layout
 from .blend_file import disk_hint
 from .blender_output import messages_of
@@ -21,6 +21,7 @@ Options = dict[str, Any]
 
 _GLTF = {"use_visible": True, "use_active_scene": True, "export_extras": True}
 _GLTF |= dict.fromkeys(("export_cameras", "export_lights", "export_attributes"), True)
+_GLTF |= dict.fromkeys(("use_mesh_edges", "use_mesh_vertices"), True)
 _VIEWPORT = {"evaluation_mode": "DAG_EVAL_VIEWPORT"}
 _IMPORTERS: dict[str, tuple[str, Options]] = {
     "glb": ("import_scene.gltf", {"disable_bone_shape": True}),
@@ -87,11 +88,12 @@ def write(path: Path, source: Path, *, constrained: bool) -> list[str]:
     same, layout = format_of(source) == kind, None
     if kind in ("glb", "gltf"):
         sampled = {"export_animation_mode": "SCENE", "export_anim_scene_split_object": False}
-        options = options | (sampled if constrained else {})
+        # The USD importer moves objects by constraints that read a cache file.
+        options = options | (sampled if constrained or bpy.data.cache_files else {})
         options |= {"export_texture_dir": f"{path.stem}_textures"}
-        options |= {"export_apply": format_of(source) not in HOLDS}
+        options |= {"export_apply": format_of(source) in (BLEND, None)}
     elif kind == "fbx":
-        takes = {"bake_anim_use_all_actions": len(bpy.data.actions) > _animated_count()}
+        takes = {"bake_anim_use_all_actions": has_spare_actions()}
         options = options | takes | {"bake_anim_use_nla_strips": False, "bake_anim": animated}
         options |= _like_fbx(source) if same else {}
     elif kind == "usd":
@@ -118,24 +120,10 @@ def write(path: Path, source: Path, *, constrained: bool) -> list[str]:
     return found
 
 
-def not_held(kind: str) -> list[str]:
-    """What the open file has, and a format cannot hold."""
-    objects = present(bpy.context.scene).objects
-    meshes = [obj.data for obj in objects if isinstance(obj.data, Mesh)]
-    types = {obj.type for obj in objects}
-    has = {
-        "animation": bpy.data.actions,
-        "rigs": "ARMATURE" in types,
-        "cameras": "CAMERA" in types,
-        "lights": "LIGHT" in types,
-        "separate objects": len(meshes) > 1,
-        "materials": any(any(mesh.materials) for mesh in meshes),
-        "UV maps": any(mesh.uv_layers for mesh in meshes),
-        "vertex colors": any(mesh.color_attributes for mesh in meshes),
-        "other scenes": any(s.objects for s in bpy.data.scenes if s != bpy.context.scene),
-        "hidden objects": not all(obj.visible_get() for obj in objects if obj.data),
-    }
-    return [name for name, found in has.items() if found and name not in HOLDS[kind]]
+def has_spare_actions() -> bool:
+    """If so, each action becomes an FBX take of its own, which starts at time zero."""
+    used = sum(len(holders(data)) for data in all_data() if animation_of(data))
+    return len(bpy.data.actions) > used
 
 
 def _call(name: str, path: Path, options: Options) -> tuple[list[str], str | None]:
@@ -148,10 +136,6 @@ def _call(name: str, path: Path, options: Options) -> tuple[list[str], str | Non
         raise ValueError(f"This build of Blender has no {name}") from None
     given = {key: value for key, value in options.items() if key in known}
     return messages_of(lambda: operator(filepath=str(path), **given))
-
-
-def _animated_count() -> int:
-    return sum(len(holders(data)) for data in all_data() if animation_of(data))
 
 
 def _unpack_images(path: Path) -> None:

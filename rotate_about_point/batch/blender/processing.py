@@ -17,10 +17,10 @@ from ...scene.report import Report
 from ..formats.names import BLEND, format_of
 from ..job import saving
 from ..messages import Order, Paths, Result
-from . import exchange, pictures
+from . import exchange, losses, pictures
 from .blend_file import BlendFile, write_blend
 from .choosing import choose_objects, named
-from .round_trip import gap_after_import
+from .round_trip import Expected
 from .turning import on_frame, turn_objects, with_pivot_found
 
 
@@ -115,7 +115,9 @@ def _write_blend(blend: BlendFile | None, paths: Paths, working: Path, result: R
     if blend:
         result.notes += blend.save(Path(paths.output)) if paths.output else []
         result.notes += blend.upgrade()
-    elif paths.output:
+        return
+    _note_losses(BLEND, losses.lost_from_file(Path(paths.source), None), result)
+    if paths.output:
         size = os.path.getsize(paths.source)
         result.notes += write_blend(working, copy=True, compress=True, size=size)
 
@@ -127,13 +129,24 @@ def _write_model(
     kind = paths.format
     path = saving.sides_of(working) / (Path(paths.output).name if paths.output else f"dry.{kind}")
     saving.make_folder(path.parent)
-    if lost := exchange.not_held(kind):
-        result.notes.append(f"The {kind} file does not hold its {', '.join(lost)}")
-    result.notes += exchange.write(path, Path(paths.source), constrained=hinged)
-    if gap := gap_after_import(path, kind):
-        finding = f"Read again, the {kind} file differs from the turned scene by {gap:.3g}"
+    source, before = Path(paths.source), losses.contents()
+    result.notes += exchange.write(path, source, constrained=hinged)
+    expected = Expected(kind)
+    try:
+        exchange.read(path)
+    except ValueError:
+        if expected.has_faces:
+            raise
+        bpy.ops.wm.read_homefile(use_empty=True)  # Importers refuse a file with nothing in it.
+    _note_losses(kind, losses.lost_from_scene(before) + losses.lost_from_file(source, path), result)
+    if finding := expected.difference():
         if not order.allow_partial:
             raise ValueError(f"Not written without --allow-partial. {finding}")
         result.status = "partial"
         result.notes.append(finding)
     path.rename(working)
+
+
+def _note_losses(kind: str, lost: list[str], result: Result) -> None:
+    if lost:
+        result.notes.append(f"The {kind} file does not hold its {', '.join(lost)}")

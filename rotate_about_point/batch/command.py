@@ -13,7 +13,7 @@ from importlib.util import find_spec
 
 from .asking import arguments, flags, tasks
 from .editing import obstacle
-from .formats.names import NEED_LIBRARIES
+from .formats.names import BLEND, NEED_LIBRARIES
 from .job import runner
 from .messages import NO_BPY, Order, Result
 
@@ -59,7 +59,9 @@ def main(argv: list[str] | None = None, *, blender: str | None = None) -> int:
 
 def _all_need_blender(todo: list[tasks.Task], order: Order) -> bool:
     return all(
-        task.picture or task.format in NEED_LIBRARIES or obstacle(order, task.input, task.format)
+        task.picture
+        or task.format in (BLEND, *NEED_LIBRARIES)
+        or obstacle(order, task.input, task.format)
         for task in todo
     )
 

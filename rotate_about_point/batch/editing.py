@@ -36,7 +36,6 @@ def obstacle(order: Order, source: Path, kind: str) -> str | None:
     settings = Settings(**order.settings)
     reasons = {
         "its format changes": format_of(source) != kind,
-        "this format cannot be edited": kind not in EDITORS,
         "copies are made": order.operation == "COPY",
         "the turn is animated": order.operation == "ANIMATE",
         "only some of its objects turn": order.patterns or order.collections or order.excluded,

@@ -89,7 +89,7 @@ def make_parser(program: str) -> argparse.ArgumentParser:
     )
     value(one, "--output", "FILE", "for a single input file")
     value(one, "--output-dir", "DIR", "input folders are mirrored in it")
-    flag(one, "--in-place", "replace each input, keeping a backup beside it")
+    flag(one, "--in-place", "replace each .blend file, keeping a backup beside it")
     flag(one, "--dry-run", "do all the work, but write nothing")
 
     files = parser.add_argument_group("formats and pictures")

@@ -64,8 +64,8 @@ def _task(options: Namespace, source: Path, relative: Path, pictures: set[Path])
     kind = options.format or named or own
     if options.in_place and {own, kind} != {BLEND}:
         raise ValueError(
-            f"--in-place is for .blend files only, since a round trip through another format can "
-            f"lose things. Use --output-dir for {source}"
+            f"--in-place is for .blend files only, since no backup is kept of a model and its "
+            f"side files. Use --output-dir for {source}"
         )
     if options.output and not named and kind != BLEND:
         raise ValueError(f"--output {options.output} needs to end in .{kind}")

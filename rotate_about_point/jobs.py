@@ -20,10 +20,10 @@ from .options.turn import turn_at
 from .scene import notes, pivots
 from .scene.data.access import Item, owner_of
 from .scene.data.evaluation import Progress
-from .scene.data.parents import ancestor_among
+from .scene.data.parents import ancestor_among, children_of, descendants_of
 from .scene.edit_mode import elements
 from .scene.live import Show, live_elements, live_items
-from .scene.picture.inputs import assembly_of, children_of, descendants_of
+from .scene.picture.inputs import assembly_of
 from .scene.report import Report
 from .scene.request import FollowMode, Request
 

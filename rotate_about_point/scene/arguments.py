@@ -12,7 +12,7 @@ from bpy.types import Object, PoseBone, bpy_struct
 
 from ..maths.turn import Individual, Turn
 from .data.access import Item
-from .data.parents import ancestor_among
+from .data.parents import ancestor_among, children_of
 from .picture import inputs
 from .request import FollowMode, Request
 
@@ -39,7 +39,7 @@ def request_for(
         parts: dict[Item, Item] = {part: leader for part, leader in found.items() if part != leader}
         request = replace(request.with_followers(parts), unasked=frozenset())
     if keep_children:
-        request = request.with_children(inputs.children_of(request.items), 0)
+        request = request.with_children(children_of(request.items), 0)
     return request
 
 

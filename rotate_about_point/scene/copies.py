@@ -12,7 +12,7 @@ from bpy.types import ID, Object
 
 from . import notes
 from .copier import Copier, Twins
-from .hinges.parts import Parts, with_bones
+from .data.hinges import Parts, with_bones
 from .homes import Homes
 from .over_time import turn_over_time
 from .report import Note, Report

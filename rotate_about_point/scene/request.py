@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Container, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from itertools import chain
 from typing import Any, Literal
 
 import numpy as np
@@ -88,7 +89,7 @@ class Request:
 
     def mover_of(self, item: Item) -> Item | None:
         """The item whose turn moves any object or bone: itself, or an ancestor."""
-        for candidate in (item, *ancestors(item)):
+        for candidate in chain([item], ancestors(item)):
             if candidate in self.rows and candidate not in self.stuck:
                 return candidate if self.factor_of(candidate) else None
         return None

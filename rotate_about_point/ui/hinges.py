@@ -8,7 +8,7 @@ from bpy.types import Context, Object, UILayout
 
 from .. import api
 from ..scene.data.access import Item, editable, label, present
-from ..scene.hinges.parts import Hinge, Parts, hinges_of
+from ..scene.data.hinges import Hinge, Parts, hinges_of
 from ..scene.hinges.stripping import has_hinge, is_from_library
 from ..scene.report import Report
 from . import layouts, problems

@@ -10,7 +10,7 @@ from ..jobs import closes
 from ..maths.turn import Turn
 from ..scene.data.access import owner_of, present
 from ..scene.data.actions import playing_curves
-from ..scene.hinges.parts import hinges_of
+from ..scene.data.hinges import hinges_of
 from . import changed, hinges, layouts, problems, watching
 from .preferences import preferences_of, tab_listeners
 from .properties import assign, panel_of, panel_settings

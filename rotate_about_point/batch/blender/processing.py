@@ -12,7 +12,7 @@ from bpy.types import Scene, ViewLayer
 
 from ...maths.arrays import Floats
 from ...scene.data.access import present
-from ...scene.hinges.parts import hinged_items
+from ...scene.data.hinges import hinged_items
 from ...scene.report import Report
 from ..formats.names import BLEND, format_of
 from ..job import saving

@@ -1,10 +1,12 @@
-"""What an object or a bone hangs from."""
+"""What an object or a bone hangs from, and what hangs from it."""
 
 from __future__ import annotations
 
-from collections.abc import Container, Iterator
+from collections.abc import Container, Iterable, Iterator, Sequence
+from operator import attrgetter
 from typing import NamedTuple, cast
 
+import bpy
 from bpy.types import Curve, Object
 
 from .access import Item, owner_of
@@ -73,6 +75,37 @@ def ancestors(item: Item) -> Iterator[Item]:
 def ancestor_among(item: Item, among: Container[Item]) -> Item | None:
     """The nearest one."""
     return next((parent for parent in ancestors(item) if parent in among), None)
+
+
+def children_of(items: Sequence[Item]) -> list[Item]:
+    """The children of some objects or bones that are not among them."""
+    parents = set(items)
+    others: Iterable[Item] = bpy.data.objects
+    if not isinstance(items[0], Object):
+        others = (child for bone in items for child in bone.children)
+    return [item for item in others if item.parent in parents and item not in parents]
+
+
+def children_by_parent() -> dict[Object | None, list[Object]]:
+    """Of the whole file, since `Object.children` looks through all of it each time."""
+    children: dict[Object | None, list[Object]] = {}
+    for obj in filter(attrgetter("parent"), bpy.data.objects):
+        if obj.users:
+            children.setdefault(obj.parent, []).append(obj)
+    return children
+
+
+def descendants_of(objects: Iterable[Object]) -> list[Object]:
+    """All that hang from some objects, and are not among them."""
+    given = dict.fromkeys(objects)
+    if len(given) == len(bpy.data.objects):
+        return []
+    children = children_by_parent()
+    found = [child for parent in children if parent in given for child in children[parent]]
+    found = [child for child in found if child not in given]
+    for obj in found:
+        found += (child for child in children.get(obj, ()) if child not in given)
+    return found
 
 
 def has_special_parent(obj: Object) -> bool:

@@ -22,9 +22,8 @@ from ...maths.matrices import affine, distortion, invert_linear, largest, transf
 from ...maths.precision import FLOAT32_ROUNDING, NOISE, whole_if_near
 from ..data.access import Item, editable, present
 from ..data.evaluation import Evaluation
-from ..data.parents import ancestors, has_special_parent
+from ..data.parents import ancestors, children_of, has_special_parent
 from ..picture import drawn
-from ..picture.inputs import children_of
 from ..request import Request, TryAgain
 from .appliable import obstacles
 

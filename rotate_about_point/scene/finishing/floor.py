@@ -14,7 +14,7 @@ from ...maths.turn import then_moved
 from .. import notes, pivots
 from ..data.access import Item
 from ..data.links import nearest
-from ..picture.inputs import descendants_of
+from ..data.parents import descendants_of
 from ..report import Note
 from ..request import Request, TryAgain
 

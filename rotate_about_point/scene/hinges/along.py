@@ -18,11 +18,11 @@ from ..copier import Copier, repoint
 from ..data.access import Item, editable, owner_of
 from ..data.actions import playing_curves
 from ..data.evaluation import Evaluation
+from ..data.hinges import Parts, hinged_items
 from ..data.parents import Mount, ancestors
 from ..homes import Homes
 from ..report import Note
 from ..request import Request
-from .parts import Parts, hinged_items
 
 
 class HingesAlong:

@@ -21,6 +21,7 @@ from .. import faults, notes
 from ..data import links
 from ..data.access import Item, owner_of
 from ..data.actions import drivers
+from ..data.hinges import hinges_of, side_of, spaces_of, target_of
 from ..data.parents import Mount, ancestors, parent_of
 from ..data.trajectories import Trajectories
 from ..faults import Fault
@@ -29,7 +30,6 @@ from ..remedies import HINGE
 from ..report import Note
 from ..request import Request
 from ..solve.solver import Solver
-from .parts import hinges_of, side_of, spaces_of, target_of
 from .placing import Placing
 from .rig import Rig
 

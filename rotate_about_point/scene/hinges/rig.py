@@ -24,8 +24,8 @@ from .. import pivots
 from ..animation.edits import Edits
 from ..data.access import Item, owner_of, present
 from ..data.evaluation import Evaluation
+from ..data.hinges import FOLLOW, SPACE, TRAVEL
 from ..data.parents import Mount
-from .parts import FOLLOW, SPACE, TRAVEL
 
 if TYPE_CHECKING:
     from bpy.stub_internal.rna_enums import ConstraintTypeItems

@@ -11,7 +11,7 @@ from bpy.types import ID, Constraint, Object
 
 from ..data.access import Item, editable, owner_of, present
 from ..data.actions import holders
-from .parts import Parts, inside_of, side_of, spaces_of, with_bones
+from ..data.hinges import Parts, inside_of, side_of, spaces_of, with_bones
 
 
 def has_hinge(item: Item) -> bool:

@@ -17,13 +17,14 @@ from .. import faults, notes
 from ..data.access import Item, animation_of, present
 from ..data.evaluation import Evaluation
 from ..data.links import nearest
+from ..data.parents import children_of
 from ..data.simulations import SIMULATIONS, simulated_bodies
 from ..data.table import Table
 from ..faults import Fault
 from ..report import Note
 from ..request import Request
 from . import drawn
-from .inputs import Inputs, children_of
+from .inputs import Inputs
 from .instancers import sources_of
 
 # Gives the evaluated scene on a frame where the turn is complete.

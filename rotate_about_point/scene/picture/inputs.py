@@ -6,7 +6,7 @@ a source, which is read where it stands in the world and should stay.
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import cast
 
@@ -20,7 +20,7 @@ from bpy.types import (
 )
 
 from ..data import links
-from ..data.access import Item, present
+from ..data.access import present
 from ..data.simulations import SIMULATIONS
 
 _INFO_NODES = ("GeometryNodeObjectInfo", "GeometryNodeCollectionInfo")
@@ -83,22 +83,6 @@ class Inputs:
                 found = passed if node.inputs[0].is_linked else links.targets(node.inputs[0])
                 relative = getattr(node, "transform_space", "") == "RELATIVE"
                 (self.helpers if relative else self.sources).extend(found)
-
-
-def children_of(items: Sequence[Item]) -> list[Item]:
-    """The children of some objects or bones that are not among them."""
-    parents = set(items)
-    others: Iterable[Item] = bpy.data.objects
-    if not isinstance(items[0], Object):
-        others = (child for bone in items for child in bone.children)
-    return [item for item in others if item.parent in parents and item not in parents]
-
-
-def descendants_of(objects: Iterable[Object]) -> list[Object]:
-    """All that hang from some objects, and are not among them."""
-    parents: dict[Item, bool] = dict.fromkeys(objects, True)
-    others = (obj for obj in bpy.data.objects if obj.parent and obj not in parents)
-    return [obj for obj in others if links.nearest(obj, parents)]
 
 
 def assembly_of(objects: Sequence[Object]) -> dict[Object, Object]:

@@ -20,9 +20,9 @@ from ...options import Settings
 from ...scene import pivots
 from ...scene.data import meshes
 from ...scene.data.access import Item, editable, locks_of, owner_of, present
+from ...scene.data.hinges import Parts, with_bones
 from ...scene.data.links import nearest
 from ...scene.edit_mode import elements
-from ...scene.hinges.parts import Parts, with_bones
 from ...scene.hinges.stripping import has_hinge
 from ..selection import is_heavy
 

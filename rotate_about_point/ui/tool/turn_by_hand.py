@@ -13,7 +13,7 @@ from ... import jobs
 from ...maths.arrays import Floats, direction
 from ...maths.turn import Turn
 from ...scene.data.access import present
-from ...scene.picture.inputs import descendants_of
+from ...scene.data.parents import descendants_of
 from .. import problems, watching
 from ..properties import panel_of, panel_settings, pivot_values
 from ..selection import Outcome, allows, obstacle, panel_turn, selection_of

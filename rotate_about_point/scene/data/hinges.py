@@ -13,7 +13,7 @@ import bpy
 import numpy as np
 from bpy.types import Constraint, Object
 
-from ..data.access import Item, present
+from .access import Item, present
 
 TRAVEL, FOLLOW, SPACE = "Hinge Travel", "Hinge Follow", "Hinge Space"
 _FOLLOW_WITHOUT_REST = "Follow"  # Release 1.1.0 put no Rest above a follower.

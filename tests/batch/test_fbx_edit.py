@@ -137,3 +137,18 @@ def test_a_damaged_file_is_turned_or_refused_with_a_cause(as_text):
         assert "Unexpected" not in (convert("b.fbx", None, FLAGS).error or "")
         Path("b.fbx").write_bytes(whole[: chance.randrange(30, len(whole) * 9 // 10)])
         assert convert("b.fbx", None, FLAGS).error.startswith("It cannot be read as fbx")
+
+
+def test_utf_16_is_refused_with_the_cause():
+    Path("a.fbx").write_text(TEXT, "utf-16")
+    assert "UTF-16" in convert("a.fbx", None, FLAGS).error
+
+
+def test_a_texture_outside_the_folder_is_pointed_at_and_not_copied():
+    for folder in ("in", "out/deep"):
+        Path(folder).mkdir(parents=True)
+    Path("cloth.png").write_text("cloth")
+    Path("in/a.fbx").write_text(TEXT.replace("maps", ".."))
+    assert convert("in/a.fbx", "out/deep/a.fbx", FLAGS).notes == []
+    assert '"../../cloth.png"' in Path("out/deep/a.fbx").read_text()
+    assert list(Path("out").rglob("*.png")) == []

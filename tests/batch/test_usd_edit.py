@@ -157,3 +157,17 @@ def test_blender_imports_its_own_export_as_turned(is_y_up):
     bpy.ops.wm.usd_import(filepath=str(Path("c.usda").absolute()))
     (box,) = bpy.data.objects
     assert box.matrix_world.translation[:] == pytest.approx((4, -1, -1), abs=1e-5)
+
+
+@pytest.mark.parametrize(
+    ("saved", "cause"),
+    [
+        ({"encoding": "utf-8-sig"}, "byte order mark"),
+        ({"encoding": "utf-16"}, "byte order mark"),
+        ({"newline": "\r"}, "CR alone"),
+    ],
+)
+def test_text_that_usd_does_not_allow_is_refused_with_the_cause(saved, cause):
+    path = Path(write("a.usda", prim("Cube", "A")))
+    path.write_text(path.read_text(), **saved)
+    assert cause in convert(path, None, FLAGS).error

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import codecs
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
@@ -34,6 +35,8 @@ class Text:
 
     def __init__(self, path: Path) -> None:
         data = path.read_bytes()
+        if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+            raise ValueError("It is UTF-16 text, which FBX does not allow. Save it as UTF-8")
         if b"FBXHeaderExtension" not in data[:65536]:
             raise ValueError("It starts as neither a binary nor an ASCII FBX file")
         self._line_end = b"\r\n" if b"\r\n" in data[:1000] else b"\n"

@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import codecs
 import glob
 import posixpath
+import re
 import shutil
 import tempfile
 import zipfile
@@ -24,6 +26,7 @@ class RootLayer:
 
     def __init__(self, path: Path) -> None:
         self._path = path
+        _check_text(path)
         self._members = _members_of(path) if path.suffix.lower() == ".usdz" else []
         self.layer = _open(f"{path}[{self._members[0]}]" if self._members else str(path))
         self._is_text = self._head() == b"#usda"
@@ -69,6 +72,16 @@ class RootLayer:
         _export(self.layer, root, as_text=False)
         if not library().UsdUtils.CreateNewUsdzPackage(str(root), str(target)):
             raise ValueError(f"USD cannot make a package of it. {' '.join(gathered.notes)}")
+
+
+def _check_text(path: Path) -> None:
+    """USD refuses these too, but does not say why."""
+    with path.open("rb") as file:
+        start = file.read(64)
+    if start.startswith((codecs.BOM_UTF8, codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        raise ValueError("It starts with a byte order mark. Save it as UTF-8 without one")
+    if re.match(rb"#usda[^\n]*\r[^\r\n]", start):
+        raise ValueError("Its lines end in CR alone. Save it with LF or CRLF line ends")
 
 
 def _members_of(path: Path) -> list[str]:

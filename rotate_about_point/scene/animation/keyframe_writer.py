@@ -131,7 +131,7 @@ class KeyframeWriter(PoseWriter):
             wanted = np.array([turned[row] for row in rows.tolist()])
             self.queue(rows, np.where(keyed, wanted, self.members.values()[0, rows]))
             self.flush()
-            self.members.evaluation.update()
+        self.members.evaluation.update()  # Channels without a curve may have changed too.
         return [Note(self.members.items[row].name, self._notes[row]) for row in sorted(self._notes)]
 
     def _record(self, tracks: list[Track]) -> Recording:

@@ -74,6 +74,17 @@ def test_a_whole_animation_is_lifted_by_its_current_frame():
     assert_drawn(before, on_the_floor(before, TILTED))
 
 
+@pytest.mark.parametrize("apply", [False, True])
+@pytest.mark.parametrize("keyed", ["Object", "Child"])
+def test_the_floor_is_measured_after_a_turn_that_changes_no_key(keyed, apply):
+    obj = tilted(data=cube())
+    add("Child", data=cube(), parent=obj)
+    key(bpy.data.objects[keyed], "scale", {1: (1, 1, 1), 20: (3, 3, 3)})
+    before = film(["Object", "Child"], (1, 7, 20))
+    assert api.rotate([obj], TILTED, keys="TURN", on_floor=True, apply=apply).notes == []
+    assert_drawn(before, on_the_floor(before, TILTED))
+
+
 @pytest.mark.usefixtures("panel")
 def test_individual_turns_rise_together():
     seat = tilted("Seat", data=cube())
@@ -170,7 +181,21 @@ def render_only():
     return modify(tilted(data=cube()), "ARRAY", show_viewport=False)
 
 
+def swelling_later():
+    obj = modify(tilted(data=cube()), "DISPLACE", direction="Z")
+    key(obj.modifiers[0], "strength", {1: 0, 7: 3})
+    return obj
+
+
+def smooth_and_stretched():
+    obj = tilted(data=cube(), scale=(1, 2, 5))
+    obj.data.shade_smooth()
+    return obj
+
+
 UNFIT = {
+    '"Displace" is animated': swelling_later,
+    "smooth shading": smooth_and_stretched,
     "modifiers": lambda: modify(tilted(data=cube()), "ARRAY"),
     '"Array" is hidden': render_only,
     '"Wood"': procedural,

@@ -5,17 +5,18 @@ from __future__ import annotations
 from collections.abc import Iterable
 
 import bpy
-from bpy.types import ID, DriverTarget, Material, Object
+from bpy.types import ID, DriverTarget, Material, Modifier, Object
 
 from ..data import links
 from ..data.access import animation_of, present
-from ..data.actions import moves_channel
+from ..data.actions import moves_channel, setting_curves
 from ..data.simulations import has_cache
 
 _TYPES = ("MESH", "CURVE", "SURFACE", "LATTICE", "ARMATURE", "META")
 # These read where their object's geometry is in the world, and not which way its axes point.
 _READ_SHAPE = ("ARMATURE", "BOOLEAN", "SHRINKWRAP", "DATA_TRANSFER")
 _WITHOUT_AXES = ("SUBSURF", "ARMATURE", "TRIANGULATE", "EDGE_SPLIT", "WEIGHTED_NORMAL")
+_CLOCKS = {"GeometryNodeInputSceneTime", "GeometryNodeSimulationOutput"}
 _OWN_SPACE = ("Generated", "Object", "Normal")  # Outputs of the Texture Coordinate node.
 _NOT_PROCEDURAL = ("TEX_IMAGE", "TEX_ENVIRONMENT", "TEX_SKY", "TEX_IES", "TEX_WHITE_NOISE")
 
@@ -39,10 +40,11 @@ def _own_obstacle(obj: Object) -> str | None:
         return "its simulation goes by its axes"
     if any(not constraint.mute for constraint in obj.constraints):
         return "its constraints go by its axes"
-    for modifier in obj.modifiers:
-        is_unseen = not (modifier.show_viewport and obj.visible_get())
-        if is_unseen and modifier.show_render and modifier.type not in _WITHOUT_AXES:
+    for modifier in (m for m in obj.modifiers if m.type not in _WITHOUT_AXES):
+        if modifier.show_render and not (modifier.show_viewport and obj.visible_get()):
             return f'its modifier "{modifier.name}" is hidden, and cannot be checked'
+        if _changes_over_time(obj, modifier):
+            return f'its modifier "{modifier.name}" is animated, and cannot be checked'
     for material in filter(None, (slot.material for slot in obj.material_slots)):
         if _uses_own_space(material):
             return f'its material "{material.name}" goes by its axes'
@@ -52,6 +54,16 @@ def _own_obstacle(obj: Object) -> str | None:
         ):
             return f'the keys of its bone "{bone.name}" go by its axes'
     return None
+
+
+def _changes_over_time(obj: Object, modifier: Modifier) -> bool:
+    """The picture is compared on the current frame alone."""
+    trees = links.node_trees(getattr(modifier, "node_group", None))
+    nodes = (node.bl_idname for tree in trees for node in tree.nodes if not node.mute)
+    if modifier.type == "WAVE" or not _CLOCKS.isdisjoint(nodes) or any(map(setting_curves, trees)):
+        return True
+    path = modifier.path_from_id()
+    return any(curve.data_path.startswith(path) for curve in setting_curves(obj))
 
 
 def _uses_own_space(material: Material) -> bool:

@@ -13,7 +13,7 @@ from typing import Any, cast
 
 import bpy
 import numpy as np
-from bpy.types import ID, Object
+from bpy.types import ID, Mesh, Object
 from mathutils import Matrix
 
 from ...maths.arrays import Floats
@@ -169,8 +169,12 @@ def _unfit(obj: Object, local: Floats, is_flat: bool) -> str | None:
         return "it has zero scale"
     if obj.data and np.abs(local - local[0]).max() > NOISE * np.abs(local).max():
         return "its rotation or its scale is animated"
-    if obj.type in ("ARMATURE", "META") and distortion(local[0]) > NOISE:
-        return "its scale is uneven"
+    if distortion(local[0]) > NOISE:
+        if obj.type in ("ARMATURE", "META"):
+            return "its scale is uneven"
+        # Smooth normals are means by angle, and stretching changes those angles.
+        if isinstance(obj.data, Mesh) and obj.data.normals_domain != "FACE":
+            return "its scale is uneven, which would change its smooth shading"
     return None
 
 

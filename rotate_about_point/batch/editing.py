@@ -69,7 +69,7 @@ def edit(
             result.notes.append(f"There is no picture of it. {error}")
 
     output = Path(paths.output) if paths.output else None
-    sides = Sides(source, output, saving.sides_of(working))
+    sides = Sides(source, output, saving.sides_of(working), paths.libraries)
     # Some formats go by the name, and a file is checked among its side files.
     staged = saving.sides_of(working) / (output or source).name
     saving.make_folder(staged.parent)
@@ -81,7 +81,7 @@ def edit(
     staged.rename(working)
     result.status = "ok"
     result.matrix = matrix.tolist()
-    result.notes += [*notes, *sides.notes]
+    result.notes += [*notes, *dict.fromkeys(sides.notes)]
 
 
 def _read(path: Path, kind: str) -> Model:

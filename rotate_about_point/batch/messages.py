@@ -38,7 +38,7 @@ class Paths:
     output: str | None  # Only its name and folder are the worker's business,
     temporary: str | None  # because the worker writes this.
     picture: str | None
-    libraries: list[str]  # The files that this job changes, which the source may link.
+    libraries: list[str]  # The files that this job turns, which the source may link.
 
 
 @dataclass

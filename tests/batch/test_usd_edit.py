@@ -10,6 +10,7 @@ import pytest
 
 import oracle
 from batch.orders import convert
+from commands import run
 from rotate_about_point.batch.blender.usd_layout import usd_if_any
 from scenes import add, cube
 
@@ -171,3 +172,12 @@ def test_text_that_usd_does_not_allow_is_refused_with_the_cause(saved, cause):
     path = Path(write("a.usda", prim("Cube", "A")))
     path.write_text(path.read_text(), **saved)
     assert cause in convert(path, None, FLAGS).error
+
+
+def test_a_folder_of_files_that_use_each_other_turns_each_once():
+    write("in/part.usda", prim("Cube", "P", SHIFT))
+    write("in/set.usda", prim("Xform", "A", prim("", "B", "", "references = @part.usda@</P>")))
+    results = run("in", "--include", "usd", *FLAGS.split(), "--output-dir", "out")[1]
+    assert "still uses the original part.usda" in results["in/set.usda"]["notes"][0]
+    for name in ("part.usda", "set.usda"):
+        assert_turned(f"in/{name}", f"out/{name}")

@@ -6,6 +6,7 @@ import os
 import posixpath
 import re
 import shutil
+from collections.abc import Collection
 from pathlib import Path, PurePosixPath
 
 _ANCHORED = re.compile(r"[/\\]|[A-Za-z][A-Za-z0-9+.-]*:")  # A root, a drive or an address.
@@ -14,8 +15,15 @@ _ANCHORED = re.compile(r"[/\\]|[A-Za-z][A-Za-z0-9+.-]*:")  # A root, a drive or 
 class Sides:
     """Copies what lies in or under the model's folder. For the rest, only the path changes."""
 
-    def __init__(self, source: Path, output: Path | None, staging: Path) -> None:
-        """Files go to `staging`, which stands for the output's folder. A dry run has no output."""
+    def __init__(
+        self, source: Path, output: Path | None, staging: Path, turned: Collection[str] = ()
+    ) -> None:
+        """Files go to `staging`, which stands for the output's folder. A dry run has no output.
+
+        `turned` has the real paths of files that the same job turns. Their outputs take the place
+        of a copy, and a model that used one would turn twice.
+        """
+        self._turned = turned
         self._source = source
         self._output = output
         self._staging = staging
@@ -29,9 +37,12 @@ class Sides:
         path = self._source.parent / _relative(name, within)
         return path if os.path.isfile(path) else None
 
-    def would_copy(self, name: str) -> bool:
-        """Whether a name in the model is of a file in or under its folder."""
-        return bool(self.find(name)) and _relative(name, "").parts[0] != ".."
+    def would_copy(self, name: str, within: str = "") -> bool:
+        """Whether a name is of a file that comes along."""
+        path = self.find(name, within)
+        if path is None or os.path.realpath(path) in self._turned:
+            return False
+        return _relative(name, within).parts[0] != ".."
 
     def bring(self, name: str, within: str = "", content: bytes | None = None) -> str:
         """Have a file come along, maybe with new `content`. Return the name to write for it."""
@@ -43,7 +54,9 @@ class Sides:
                 self.notes.append(f"It names the file {name}, which is not there")
             self._brought.add(relative)
             return name
-        if relative.parts[0] == "..":
+        if os.path.realpath(path) in self._turned:
+            self.notes.append(f"It still uses the original {name}, since this job turns that too")
+        if not self.would_copy(name, within):
             return self._anchored(path, name, within)
         if self._output and relative not in self._brought:
             self._brought.add(relative)
@@ -65,7 +78,7 @@ class Sides:
             staged.write_bytes(content)
 
     def _anchored(self, path: Path, name: str, within: str) -> str:
-        """A copy would land outside the output's folder, so point at the original."""
+        """A copy has no place in the output's folder, so point at the original."""
         if not self._output:
             return name
         start = self._output.parent / _relative(".", within)

@@ -144,8 +144,7 @@ def _bring(name: str, within: str, home: Path, sides: Sides, seen: set[str]) -> 
             return name
         return posixpath.join(posixpath.dirname(brought[0]), posixpath.basename(name))
     path, content = sides.find(name, within), None
-    comes_along = path and not relative.startswith("../")
-    if path and comes_along and name.lower().endswith(_LAYERS):
+    if path and sides.would_copy(name, within) and name.lower().endswith(_LAYERS):
         if relative in seen:
             return name
         seen.add(relative)

@@ -10,6 +10,7 @@ from pathlib import Path
 from queue import Empty, SimpleQueue
 
 from ..asking.tasks import Task
+from ..formats.names import format_of
 from ..messages import Order, Paths, Result
 from ..worker import carry_out_without_blender
 from . import saving
@@ -26,7 +27,8 @@ class Job:
     def __init__(self, tasks: list[Task], order: Order, options: Namespace) -> None:
         self._tasks, self._order, self._options = tasks, order, options
         self.stopped, self.warning = False, ""
-        self._files = [os.path.realpath(task.input) for task in tasks if options.in_place]
+        linkable = (task for task in tasks if options.in_place or format_of(task.input) == "usd")
+        self._files = [os.path.realpath(task.input) for task in linkable]
         self._journal = Journal.of(order) if options.in_place else None
         try:
             if self._journal:

@@ -21,8 +21,8 @@ from .scene import notes, pivots
 from .scene.data.access import Item, owner_of
 from .scene.data.evaluation import Progress
 from .scene.data.parents import ancestor_among, children_of, descendants_of
-from .scene.edit_mode import elements
-from .scene.live import Show, live_elements, live_items
+from .scene.edit_mode import blenders_rotate, elements
+from .scene.live import Show, live_by_blender, live_elements, live_items
 from .scene.picture.inputs import assembly_of
 from .scene.report import Report
 from .scene.request import FollowMode, Request
@@ -102,6 +102,8 @@ def run(
 ) -> Report:
     """Call the API."""
     items = selection.objects
+    if is_for_blenders_rotate(settings, selection):
+        return blenders_rotate.turn(items, turns[0], **api_arguments(settings, "ROTATE_ELEMENTS"))
     if selection.in_edit_mode:
         return api.rotate_elements(items, turns[0], **api_arguments(settings, "ROTATE_ELEMENTS"))
     if operation == "COPY":
@@ -119,6 +121,12 @@ def run(
     if items and closes(turns[0]):
         report.notes.append(notes.stacked(items[0].name))
     return report
+
+
+def is_for_blenders_rotate(settings: Settings, selection: Selection) -> bool:
+    """Whether the turn has to honour a setting of Edit Mode, such as proportional editing."""
+    wanted = selection.in_edit_mode and settings.use_tool_settings
+    return wanted and blenders_rotate.is_needed(selection.objects)
 
 
 def _animate(
@@ -150,6 +158,8 @@ def _rides_with(settings: Settings, selection: Selection) -> FollowMode:
 
 def live(settings: Settings, selection: Selection) -> AbstractContextManager[Show]:
     """Yield a function that shows a turn. Afterwards all is as it was."""
+    if is_for_blenders_rotate(settings, selection):
+        return live_by_blender(selection.objects, ignore_locks=settings.ignore_locks)
     if selection.in_edit_mode:
         return live_elements(selection.objects, ignore_locks=settings.ignore_locks)
     items = selection.items

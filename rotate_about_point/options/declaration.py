@@ -65,6 +65,11 @@ class Option:
         return isinstance(self.default, bool)
 
     @property
+    def usual(self) -> Any:
+        """Its default in the panel."""
+        return self.default if self.panel_default is None else self.panel_default
+
+    @property
     def values(self) -> tuple[str, ...]:
         """Those of its choices."""
         return tuple(choice.value for choice in self.choices)

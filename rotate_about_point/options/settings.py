@@ -9,6 +9,7 @@ from .turn import TurnSettings
 
 _OBJECTS = ("OBJECT",)
 _OBJECTS_AND_BONES = ("OBJECT", "POSE")
+_ELEMENTS = ("EDIT_MESH", "EDIT_CURVE", "EDIT_SURFACE", "EDIT_LATTICE", "EDIT_ARMATURE")
 
 
 @dataclass(frozen=True)
@@ -70,6 +71,15 @@ class Settings(TurnSettings):
         Row("OPTIONS", "Then", modes=_OBJECTS),
         calls=("ROTATE",),
         flag=Flag("put the turn into the data, and leave rotations as they are"),
+    )
+    use_tool_settings: bool = option(
+        False,
+        "Edit Mode Settings",
+        "Follow mirror editing, clipping, proportional editing and auto merge, as Rotate does",
+        Row("OPTIONS", "Edit Mode", modes=_ELEMENTS),
+        calls=("ROTATE",),
+        in_api=False,
+        panel_default=True,
     )
     ignore_locks: bool = option(
         False,

@@ -10,7 +10,9 @@ import numpy as np
 from bpy.types import Object
 
 from ..maths.turn import Turn
+from .edit_mode import blenders_rotate
 from .edit_mode.elements import turn_elements
+from .edit_mode.restoring import restorer
 from .request import Request
 from .turning import all_or_nothing
 
@@ -46,3 +48,22 @@ def live_elements(objects: list[Object], *, ignore_locks: bool) -> Iterator[Show
             turn_elements(objects, turn, ignore_locks=ignore_locks, strict=False, journal=undo)
 
         yield show
+
+
+@contextmanager
+def live_by_blender(objects: list[Object], *, ignore_locks: bool) -> Iterator[Show]:
+    """The same with Blender's own Rotate, which may move elements that are not selected."""
+    restorers = list(map(restorer, objects))
+
+    def restore() -> None:
+        for put_back in restorers:
+            put_back()
+
+    def show(turn: Turn) -> None:
+        restore()
+        blenders_rotate.turn(objects, turn, ignore_locks=ignore_locks, strict=False, lasting=False)
+
+    try:
+        yield show
+    finally:
+        restore()

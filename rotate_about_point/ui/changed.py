@@ -25,14 +25,14 @@ class ROTATE_ABOUT_POINT_OT_reset_option(bpy.types.Operator):
     def execute(self, context: Context) -> Outcome:
         if self.option not in _TUCKED_AWAY:
             return {"CANCELLED"}
-        setattr(panel_of(context), self.option, OPTIONS[self.option].default)
+        setattr(panel_of(context), self.option, OPTIONS[self.option].usual)
         return {"FINISHED"}
 
 
 def draw(layout: UILayout, context: Context) -> None:
     """One line for each, with a button to reset it."""
     props = panel_of(context)
-    changed = [name for name in _TUCKED_AWAY if getattr(props, name) != OPTIONS[name].default]
+    changed = [name for name in _TUCKED_AWAY if getattr(props, name) != OPTIONS[name].usual]
     if not changed:
         return
     column = layout.box().column(align=True)

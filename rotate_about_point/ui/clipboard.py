@@ -63,6 +63,8 @@ class ROTATE_ABOUT_POINT_OT_copy_python(_Copier):
             beside_the_turn = "ROTATE" in option.calls and not hasattr(TurnSettings, name)
             if beside_the_turn and getattr(settings, name) != option.default:
                 values[name] = getattr(settings, name)
+        if not jobs.is_for_blenders_rotate(settings, selection_of(context)):
+            values.pop("use_tool_settings", None)
         listed = ", ".join(f"{name}={value!r}" for name, value in values.items())
         return f"bpy.ops.object.rotate_about_point({listed})"
 

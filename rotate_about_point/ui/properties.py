@@ -73,8 +73,7 @@ def _of_panel() -> dict[str, object]:
     """Every option, and the settings that only the panel has."""
     found: dict[str, object] = {}
     for name, option in OPTIONS.items():
-        default = option.default if option.panel_default is None else option.panel_default
-        found[name] = _property(option, default=default, update=_changed)
+        found[name] = _property(option, default=option.usual, update=_changed)
     # An operator cannot hold an object, only its name.
     found["pivot_object"] = PointerProperty(
         type=bpy.types.Object,

@@ -52,7 +52,7 @@ def turn_elements(
                 "objects: expected meshes, curves, lattices or armatures in Edit Mode, "
                 f'got "{obj.name}"'
             )
-    report, local_turns = _plan(objects, turn, ignore_locks)
+    report, local_turns = plan(objects, turn, ignore_locks)
     if strict and report.problems:
         raise TurnError(Report(problems=report.problems))
     with ExitStack() as undo:
@@ -72,7 +72,7 @@ def turn_elements(
     return report
 
 
-def _plan(
+def plan(
     objects: list[Object], turn: Turn, ignore_locks: bool
 ) -> tuple[Report, dict[Object, Floats]]:
     """The report, and the turn in the own space of each object that can take it."""

@@ -3,7 +3,7 @@
 Setting a single point makes Blender work out all handles of its spline again, which is quadratic.
 """
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import ExitStack
 from typing import TypeAlias, cast
 
@@ -49,6 +49,32 @@ def turn(curve: Curve, local_turn: Floats, undo: ExitStack) -> None:
             values[mask, :3] = transform(local_turn, values[mask, :3].astype(np.float64))
             points.foreach_set(name, values.ravel())
         _refresh(points)
+
+
+def restorer(curve: Curve) -> Callable[[], None]:
+    """A function that puts all points and handles back as they are now."""
+    kinds = [
+        (point, name, getattr(point, name))
+        for spline in curve.splines
+        for point in spline.bezier_points
+        for name in ("handle_left_type", "handle_right_type")
+    ]
+    saved: list[tuple[_Points, dict[str, NDArray[np.float32]]]] = []
+    for spline in curve.splines:
+        points: _Points = spline.bezier_points or spline.points
+        names = ("co", "handle_left", "handle_right") if spline.bezier_points else ("co",)
+        saved.append((points, {name: _read(points, name) for name in names}))
+
+    def restore() -> None:
+        for point, name, kind in kinds:
+            if getattr(point, name) != kind:
+                setattr(point, name, kind)
+        for points, arrays in saved:
+            for name, values in arrays.items():
+                points.foreach_set(name, values.ravel())
+            _refresh(points)
+
+    return restore
 
 
 def _selected(curve: Curve) -> Iterator[tuple[_Points, dict[str, Bools]]]:

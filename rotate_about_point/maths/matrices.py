@@ -1,5 +1,7 @@
 """Linear algebra on stacks of small matrices, where a bad one must not stop the rest."""
 
+import math
+
 import numpy as np
 
 from .arrays import Bools, Floats
@@ -13,7 +15,7 @@ _NEXT, _LAST = np.array([1, 2, 0]), np.array([2, 0, 1])
 
 def largest(array: Floats, axes: int = 1) -> Floats:
     """The largest magnitude over the last `axes` axes. NaN stays NaN."""
-    if array.size < 256:
+    if array.size < 256 or math.prod(array.shape[-axes:]) > 16:
         return np.asarray(np.abs(array).max(axis=tuple(range(-axes, 0))))
     # numpy reduces a short last axis slowly, so compare whole columns instead.
     indices = np.ndindex(array.shape[-axes:])

@@ -164,7 +164,7 @@ def library_turned(name: str) -> Fault:
     """For an instance in one file of what the command turns in another."""
     return Fault(
         "DRIVEN",
-        f'It shows instances from "{name}", which this job turns too, so they would move twice.',
+        f'This job also turns the library "{name}", so its instances from there would move twice.',
         "Leave that file out of the job",
     )
 

@@ -3,23 +3,26 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
-from typing import TypeVar
+from operator import attrgetter
+from typing import TypeVar, cast
 
 import bpy
-from bpy.types import ID, Object, Scene
+from bpy.types import ID, CopyLocationConstraint, Object, Scene
 
-from .access import present
+from .access import Item, owner_of, present
 from .table import ObjectOrder
 
 Progress = Callable[[float], None]
 _T = TypeVar("_T")
+# Deleting a probe takes a walk of the whole file, and naming a constraint one of its stack.
+_WATCHED_BY_ONE = 32
 
 
 class Evaluation:
     """The scene in which some objects are read and checked.
 
     Blender does not evaluate a disabled or excluded object unless a visible one depends on it. So
-    instead of touching anyone's visibility, we give it a temporary child: a probe.
+    instead of touching anyone's visibility, we have a temporary empty depend on it: a probe.
     """
 
     def __init__(self, objects: list[Object], progress: Progress | None = None) -> None:
@@ -49,8 +52,20 @@ class Evaluation:
 
     def reveal(self, objects: list[Object]) -> None:
         """Have the next update evaluate those of `objects` that are hidden."""
-        for obj in self._hidden(objects):
-            self.probe(obj)
+        hidden = self._hidden(objects)
+        self.watch([obj for obj in hidden if not obj.pose])
+        for rig in filter(attrgetter("pose"), hidden):  # A parent is evaluated whole.
+            self.probe(rig)
+
+    def watch(self, items: Sequence[Item], scene: Scene | None = None) -> None:
+        """Of a constraint's target, Blender evaluates the transform and not the geometry."""
+        for start in range(0, len(items), _WATCHED_BY_ONE):
+            probe = self.probe(None, scene)
+            for item in items[start : start + _WATCHED_BY_ONE]:
+                reader = cast(CopyLocationConstraint, probe.constraints.new("COPY_LOCATION"))
+                reader.target = owner_of(item)
+                if not isinstance(item, Object):
+                    reader.subtarget = item.name
 
     def probe(self, parent: Object | None, scene: Scene | None = None) -> Object:
         """Add an empty that lasts as long as this evaluation."""
@@ -84,6 +99,13 @@ class Evaluation:
                 self._progress(start + share * index / len(items))
                 self.order.expire()
             yield item
+
+    def count_round(self) -> None:
+        """Report a step of work whose length is not known."""
+        if self._progress:
+            self._progress(self._done)
+            self.order.expire()
+        self._done += (1 - self._done) / 16
 
     def _hidden(self, objects: list[Object]) -> list[Object]:
         window = bpy.context.window  # `visible_objects` is the window's, whatever is overridden.

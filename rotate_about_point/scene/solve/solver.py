@@ -56,6 +56,7 @@ class Solver:
         self.disturbed = True
         while True:
             self.writer.flush()
+            self._members.evaluation.count_round()
             now = self.writer.snapshot()
             missed = self.missed(now.worlds)
             if len(missed) < fewest:  # Something a nudge relied on may have landed since.

@@ -5,7 +5,21 @@ import pytest
 
 import oracle
 from rotate_about_point import api
-from scenes import MODES, TILTED, add, assert_at, play, rotate_exactly, tilted, wander, worlds
+from scenes import (
+    MODES,
+    TILTED,
+    add,
+    assert_at,
+    constrain,
+    cube,
+    modify,
+    motion,
+    play,
+    rotate_exactly,
+    tilted,
+    wander,
+    worlds,
+)
 
 pytestmark = pytest.mark.usefixtures("scene")
 
@@ -48,3 +62,31 @@ def test_a_script_that_renames_objects_meanwhile_mixes_none_up(meddler):
     finally:
         handlers.remove(rename)
     assert_at(play(objects, [1, 2, 3]), oracle.matrix_of(TILTED) @ before)
+
+
+@pytest.mark.parametrize("every", [1, 3])
+def test_a_long_chain_gets_hinges_on_its_aimed_links_alone_in_few_solves(every):
+    target, chain = add("Target", (3, 4, 5)), [add("Top")]
+    for index in range(36):
+        chain.append(add(f"Link {index}", (0.2, 0, 0), parent=chain[-1]))
+        if index % every == 0:
+            constrain(chain[-1], "TRACK_TO", target)
+    aimed, rounds = [link for link in chain if link.constraints], []
+    rotate_exactly(chain, hinge="NEEDED", progress=rounds.append)
+    assert [link for link in chain if link.constraints] == aimed
+    assert len(rounds) < 6 * len(aimed)
+
+
+@pytest.mark.parametrize("frames", [5, 30])
+def test_a_crowd_with_modifiers_on_a_moving_parent_is_animated(frames):
+    parent = wander(add("Parent"), frames=(1, frames))
+    crowd = [
+        modify(add(f"Box {n}", (n, 0, 0), data=cube(), parent=parent), "BEVEL") for n in range(40)
+    ]
+    times = (1, 3, frames)
+    before = play(crowd, times)
+    assert api.animate(crowd, TILTED, 1, frames).problems == []
+    wanted = [
+        motion(TILTED, 1, frames)(frame) @ was for frame, was in zip(times, before, strict=True)
+    ]
+    assert_at(play(crowd, times), wanted, size=40)

@@ -34,6 +34,9 @@ from .placing import Placing
 from .rig import Rig
 
 _Key = tuple[Turn, Mount | None]  # Items for which this is the same share a hinge.
+# Each level of a chain takes a whole solve. Below these, links that are like one that needed a
+# hinge are taken to need one too.
+_LEVELS_ONE_BY_ONE = 2
 _CHANNELS = ("location", "rotation_", "matrix_basis", "matrix_local")
 
 
@@ -49,6 +52,7 @@ class Hinging:
         self._used: dict[int, set[_Key]] = {}
         self._retargeted: set[int] = set()
         self._turned_without: set[int] = set()
+        self._levels = 0
 
     def run(
         self, solver: Solver, solve: Callable[[], dict[int, Fault]], undo: ExitStack
@@ -97,13 +101,23 @@ class Hinging:
 
     def _attach_topmost(self, wanted: set[int]) -> bool:
         """Say if any had not been tried yet."""
-        fresh = self._with_those_read(self._topmost(wanted - self._tried)) - self._tried
+        untried = wanted - self._tried
+        chosen = self._topmost(untried)
+        self._levels += bool(chosen)
+        if self._levels > _LEVELS_ONE_BY_ONE:
+            kinds = set(map(self._kinds_of_constraints, chosen))
+            chosen |= {row for row in untried if self._kinds_of_constraints(row) in kinds - {()}}
+        fresh = self._with_those_read(chosen) - self._tried
         if fresh:
             self._tried |= fresh
             self._solver.leave_to_hinges(self._undo.keys() | fresh)
             for row in sorted(fresh):
                 self._attach(row)
         return bool(fresh)
+
+    def _kinds_of_constraints(self, row: int) -> tuple[str, ...]:
+        stack = self._solver.writer.members.stacks.get(row)
+        return tuple(constraint.type for constraint in stack.others) if stack else ()
 
     def _detach_topmost(self, missed: set[int]) -> bool:
         """Say if any missed in spite of a hinge."""

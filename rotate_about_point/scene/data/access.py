@@ -3,7 +3,18 @@
 from typing import TypeAlias, TypeVar, cast
 
 import bpy
-from bpy.types import ID, AnimData, Armature, Depsgraph, NlaStrip, Object, PoseBone, bpy_struct
+from bpy.types import (
+    ID,
+    AnimData,
+    Armature,
+    Depsgraph,
+    LayerObjects,
+    NlaStrip,
+    Object,
+    PoseBone,
+    ViewLayer,
+    bpy_struct,
+)
 
 Item = Object | PoseBone  # What has transform channels.
 Holder = AnimData | NlaStrip  # What has an action assigned.
@@ -45,6 +56,12 @@ def locks_of(item: Item) -> list[bool]:
 def armature_of(obj: Object) -> Armature:
     """The data of an armature object."""
     return cast(Armature, obj.data)
+
+
+def objects_in(layer: ViewLayer) -> LayerObjects:
+    """Those that were linked since its last update too."""
+    layer.objects.active  # noqa: B018 (asking for this makes the layer notice new objects)
+    return layer.objects
 
 
 def animation_of(data: ID) -> AnimData | None:

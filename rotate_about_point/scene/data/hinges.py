@@ -5,6 +5,7 @@ Files store nothing else about them, so these shapes are a format: see docs/deve
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from itertools import compress
 from operator import attrgetter
 from typing import NamedTuple, cast
@@ -63,6 +64,13 @@ def side_of(constraint: Constraint) -> int:
 def target_of(constraint: Constraint) -> Object | None:
     """Not every kind has one."""
     return getattr(constraint, "target", None)
+
+
+def own_pointers(constraint: Constraint) -> Sequence[Object | None]:
+    """The objects that a constraint points at for a hinge's sake, and not for the artist's."""
+    if side_of(constraint) or constraint.name.startswith((FOLLOW, SPACE)):
+        return [target_of(constraint), constraint.space_object]
+    return spaces_of(constraint)
 
 
 def hinge_of(constraint: Constraint) -> Hinge | None:

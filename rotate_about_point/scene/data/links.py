@@ -2,12 +2,12 @@
 
 from collections.abc import Iterable, Iterator, Mapping
 from functools import cache
-from typing import TypeVar
+from typing import TypeVar, cast
 
 from bpy.types import (
     ID,
-    BlenderRNA,
     Collection,
+    CollectionProperty,
     DriverTarget,
     FCurve,
     NodesModifier,
@@ -15,33 +15,39 @@ from bpy.types import (
     Object,
     PointerProperty,
     PoseBone,
+    Property,
 )
+from bpy.types import Struct as Definition
 
 from . import versions
 from .access import Item, Struct, present
 
 _T = TypeVar("_T")
 
-# The properties under which Blender keeps parts that may hold a pointer.
-_PARTS = ("pose", "dof", "field", "rigid_body_constraint")
-_LISTS = ("bones", "constraints", "modifiers", "particle_systems", "targets", "projectors")
+# Of these, only some kinds have pointers, so their own definitions show none.
+_STACKS = ("Modifier", "GpencilModifier", "ShaderFx")
 
 
-def parts(part: Struct) -> Iterator[Struct]:
-    """A data-block, constraint or the like, and all that is inside it, but no other data-block."""
+def parts(part: Struct, above: tuple[type, ...] = ()) -> Iterator[Struct]:
+    """A data-block, constraint or the like, and all inside it that may point at objects."""
     yield part
-    singles, lists = _part_names(part.bl_rna)
-    for name in singles:
-        if inner := getattr(part, name):
-            yield from parts(inner)
-    for name in lists:
-        for inner in getattr(part, name):
-            yield from parts(inner)
+    above = (*above, type(part))
+    for name, is_list in _inner_names(above[-1]):
+        value = getattr(part, name, None)
+        for inner in value if is_list and value else (value,):
+            if inner and type(inner) not in above:  # A bone's parent is not inside that bone.
+                yield from parts(inner, above)
+
+
+def may_point(kind: type) -> bool:
+    """Whether a kind of part can have any `pointers`, also inside it."""
+    return bool(_pointer_names(kind) or _inner_names(kind))
 
 
 def pointers(part: Struct) -> Iterator[tuple[str, Object | Collection]]:
     """The names and values of a part's own properties and node inputs that are pointers."""
-    values = [(name, getattr(part, name)) for name in _pointer_names(part.bl_rna)]
+    kind: type = type(part)
+    values = [(name, getattr(part, name, None)) for name in _pointer_names(kind)]
     if isinstance(part, NodesModifier):
         values += versions.node_inputs(part)
     elif isinstance(part, ID | PoseBone):
@@ -102,19 +108,52 @@ def nearest(item: Item | None, among: Mapping[Item, _T]) -> _T | None:
 
 
 @cache
-def _part_names(kind: BlenderRNA) -> tuple[list[str], list[str]]:
-    singles, lists = (
-        [name for name in names if name in kind.properties] for names in (_PARTS, _LISTS)
-    )
-    return singles, lists
+def _pointer_names(kind: type) -> list[str]:
+    return [prop.identifier for prop in definition_of(kind).properties if _is_pointer(prop)]
 
 
 @cache
-def _pointer_names(kind: BlenderRNA) -> tuple[str, ...]:
-    return tuple(
-        prop.identifier
-        for prop in kind.properties
-        if isinstance(prop, PointerProperty)
-        and present(prop.fixed_type).identifier in ("Object", "Collection")
-        and not prop.is_readonly
-    )
+def _inner_names(kind: type) -> list[tuple[str, bool]]:
+    """The properties that hold parts which may point, and whether each holds a list of them."""
+    definition = definition_of(kind)
+    return [
+        (prop.identifier, isinstance(prop, CollectionProperty))
+        for prop, held in _held(definition)
+        if held != definition and _leads_to_pointers(held)
+    ]
+
+
+def definition_of(kind: type) -> Definition:
+    """Blender's description of a class's properties."""
+    return cast(Definition, cast(Struct, kind).bl_rna)
+
+
+def _is_pointer(prop: Property) -> bool:
+    if not isinstance(prop, PointerProperty) or prop.is_readonly:
+        return False
+    return present(prop.fixed_type).identifier in ("Object", "Collection")
+
+
+def _held(definition: Definition) -> Iterator[tuple[Property, Definition]]:
+    """The properties whose values belong to a part. What can be set belongs to something else."""
+    for prop in definition.properties:
+        is_single = isinstance(prop, PointerProperty) and prop.is_readonly
+        if (is_single or isinstance(prop, CollectionProperty)) and prop.identifier != "rna_type":
+            held = cast(PointerProperty, prop).fixed_type
+            if held and not _is_data_block(held):
+                yield prop, held
+
+
+def _is_data_block(definition: Definition) -> bool:
+    while definition.base:
+        definition = definition.base
+    return definition.identifier == "ID"
+
+
+def _leads_to_pointers(definition: Definition) -> bool:
+    found = [definition]
+    for outer in found:
+        if outer.identifier in _STACKS or any(map(_is_pointer, outer.properties)):
+            return True
+        found += {inner for _, inner in _held(outer)}.difference(found)
+    return False

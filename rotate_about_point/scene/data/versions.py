@@ -1,4 +1,4 @@
-"""All that differs between the supported versions of Blender.
+"""Differences between the supported versions of Blender.
 
 Before 4.4 an action holds curves. Since then it holds slots, each with its own curves. A `holder`
 is whatever has an action assigned: an object's animation data, or an NLA strip.
@@ -101,6 +101,14 @@ def add_curve(holder: Holder, path: str, index: int, group: str) -> FCurve:
     if present(bpy.context.preferences).edit.use_insertkey_xyz_to_rgb:
         curve.color_mode = "AUTO_YRGB" if path.endswith("quaternion") else "AUTO_RGB"
     return curve
+
+
+def modifiers_of(obj: Object) -> list[Modifier]:
+    """With Grease Pencil's effects, and its modifiers, which 4.2 keeps apart."""
+    if obj.type not in ("GPENCIL", "GREASEPENCIL"):
+        return list(obj.modifiers)
+    apart = getattr(obj, "grease_pencil_modifiers", ())
+    return cast(list[Modifier], [*obj.modifiers, *apart, *obj.shader_effects])
 
 
 def node_inputs(modifier: Modifier) -> Iterator[tuple[str, object]]:

@@ -15,6 +15,7 @@ from scenes import (
     drive,
     key,
     modify,
+    motion,
     notes,
     play,
     push_down,
@@ -185,6 +186,31 @@ def test_a_driver_that_reads_the_scenes_frame_is_followed(kind, scene):
     before = play([obj], FRAMES)[:, 0]
     report = api.rotate([obj], TILTED, keys="TURN")
     assert (report.problems, "Parent" in notes(report)) == ([], True)
+    assert_at(play([obj], FRAMES), [oracle.target(TILTED, was) for was in before])
+
+
+def test_a_rigs_own_drivers_do_not_make_a_short_turn_cover_the_scene(scene):
+    skeleton = rig()
+    tip = skeleton.pose.bones["Tip"]
+    skeleton.pose.bones["Root"]["stretch"] = 1.5
+    target = drive(tip, "scale", 1, "var * 2").variables.new().targets[0]
+    target.id, target.data_path = skeleton, 'pose.bones["Root"]["stretch"]'
+    scene.frame_end = 1_000_000  # More than could be keyed.
+    before = play([tip], FRAMES)[:, 0]
+    assert api.animate([tip, tip.parent], TILTED, 4, 9).problems == []
+    wanted = [motion(TILTED, 4, 9)(frame) @ was for frame, was in zip(FRAMES, before, strict=True)]
+    assert_at(play([tip], FRAMES), wanted)
+
+
+def test_a_driver_that_reads_through_to_other_keys_is_followed():
+    mesh, parent = add("Mesh", data=cube()), add("Parent")
+    mesh.data.materials.append(bpy.data.materials.new("Paint"))
+    key(mesh.active_material, "metallic", {1: 0, 20: 1})
+    target = drive(parent, "location", 0, "var").variables.new().targets[0]
+    target.id, target.data_path = mesh, "active_material.metallic"
+    obj = tilted(parent=parent)
+    before = play([obj], FRAMES)[:, 0]
+    assert api.rotate([obj], TILTED, keys="TURN").problems == []
     assert_at(play([obj], FRAMES), [oracle.target(TILTED, was) for was in before])
 
 

@@ -2,21 +2,21 @@
 
 from __future__ import annotations
 
-import keyword
-import math
-import re
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 
-from bpy.types import ID, Constraint, DriverTarget, FCurve, Modifier, NlaStrip, Object, Scene
+from bpy.types import ID, FCurve, NlaStrip, Object, Scene
 
 from ..data import links
 from ..data.access import Item, animation_of, owner_of, present
-from ..data.actions import drivers, holders, setting_curves
+from ..data.actions import drivers, holders
+from ..data.dependencies import Dependencies, Use
+from ..data.hinges import with_bones
 from ..data.parents import has_special_parent
 from ..data.simulations import has_cache, may_be_simulated
 from ..data.versions import curves_of
 from .curves import key_times
+from .driving import may_read_clock, reads_scene
 
 _TRANSFORM_PATHS = (
     *("location", "rotation_", "scale", "delta_"),
@@ -25,12 +25,6 @@ _TRANSFORM_PATHS = (
 # These read their target's shape, or the clock, and not just a matrix.
 _READ_SHAPE = {"FOLLOW_PATH", "CLAMP_TO", "SHRINKWRAP", "GEOMETRY_ATTRIBUTE", "ARMATURE"}
 _READ_CLOCK = {"CAMERA_SOLVER", "OBJECT_SOLVER", "FOLLOW_TRACK", "TRANSFORM_CACHE"}
-_PLAIN_NAMES = {
-    *dir(math),
-    *keyword.kwlist,
-    *("frame", "self", "noise", "abs", "min", "max", "int", "float", "round", "sum"),
-    *("clamp", "lerp", "smoothstep"),
-}
 
 # A data-block, and whether all of it matters rather than only its transform.
 _Node = tuple[ID, bool]
@@ -50,6 +44,7 @@ class Movers:
         self.steps: list[float] = []  # Those at which stepped keys jump.
         self.needs_scene: list[str] = []  # What only moves rightly in the user's own scene.
         self._sources: set[_Node] = set()
+        self._dependencies = Dependencies()
         users: dict[_Node, list[_Node]] = defaultdict(list)
         todo: list[_Node] = list(dict.fromkeys(map(_node_of, items)))
         seen = set(todo)
@@ -79,8 +74,7 @@ class Movers:
             yield from self._visit_drivers(node)
         if isinstance(data, Object):
             self._note_simulation(data, whole)
-            yield from self._visit_parent(data, whole)
-            yield from self._visit_stacks(data, whole)
+            yield from self._visit_links(data, whole)
             if whole and data.data:
                 yield data.data, True
         elif shape_keys := getattr(data, "shape_keys", None):
@@ -90,34 +84,32 @@ class Movers:
         data, whole = node
         driving = [curve for curve in drivers(data) if _matters(curve, whole)]
         if driving:
-            self._note_endless(node)
-        if any(map(_reads_scene, driving)):
+            self._sources.add(node)
+        if any(map(reads_scene, driving)):
             self.needs_scene.append(data.name)
+            self._note_endless(node)
+        elif any(map(may_read_clock, driving)):
+            self._note_endless(node)
         for target in links.driver_targets(driving):
             yield present(target.id), True
 
-    def _visit_parent(self, obj: Object, whole: bool) -> Iterator[_Node]:
-        if obj.parent:
-            reads_shape = has_special_parent(obj)
-            if reads_shape and self._any_constraint:
-                self._sources.add((obj, whole))
-            yield obj.parent, reads_shape
-
-    def _visit_stacks(self, obj: Object, whole: bool) -> Iterator[_Node]:
-        """Its constraints, and if all of it matters, its modifiers and its bones' constraints."""
-        if obj.constraints and self._any_constraint:
-            self._sources.add((obj, whole))
-        parts: list[Constraint | Modifier] = list(obj.constraints)
-        if whole:
-            parts += obj.modifiers
-            for bone in obj.pose.bones if obj.pose else ():
-                parts += bone.constraints
-        for part in parts:
-            if part.type in _READ_CLOCK:
-                self._note_endless((obj, whole))
-            reads_shape = whole or part.type in _READ_SHAPE or bool(getattr(part, "subtarget", ""))
-            for target in links.targets(part):
-                yield target, reads_shape
+    def _visit_links(self, obj: Object, whole: bool) -> Iterator[_Node]:
+        """What places it, and if all of it matters, what shapes it."""
+        node, reads_parents_shape = (obj, whole), has_special_parent(obj)
+        if self._any_constraint and (obj.constraints or reads_parents_shape):
+            self._sources.add(node)
+        constrained = with_bones(obj) if whole else [obj]
+        if any(c.type in _READ_CLOCK for item in constrained for c in item.constraints):
+            self._note_endless(node)
+        for target, use, part, _ in self._dependencies.placing(obj):
+            if use is Use.PARENT:
+                yield target, reads_parents_shape
+            else:
+                reads_shape = getattr(part, "type", "") in _READ_SHAPE
+                yield target, whole or reads_shape or bool(getattr(part, "subtarget", ""))
+        for link in self._dependencies.drawing(obj).links if whole else ():
+            if link.use is not Use.MATERIAL:
+                yield link.target, True
 
     def _note_simulation(self, obj: Object, whole: bool) -> None:
         is_body = self._scene.rigidbody_world and may_be_simulated(obj)
@@ -158,25 +150,3 @@ def _matters(curve: FCurve, whole: bool) -> bool:
 
 def _node_of(item: Item) -> _Node:
     return owner_of(item), not isinstance(item, Object)
-
-
-def _reads_scene(curve: FCurve) -> bool:
-    """Whether a driver reads something that changes only while the user's own scene plays."""
-    driver = present(curve.driver)
-    if driver.type == "SCRIPTED" and not driver.is_simple_expression:
-        # An expression that names more than its variables and plain maths could read anything.
-        names = set(re.findall(r"(?<![\w.])[A-Za-z_]\w*", driver.expression))
-        if names.difference(_PLAIN_NAMES, driver.variables.keys()):
-            return True
-    if any(variable.type == "CONTEXT_PROP" for variable in driver.variables):
-        return True
-    return any(map(_changes_with_scene, links.driver_targets([curve])))
-
-
-def _changes_with_scene(target: DriverTarget) -> bool:
-    """Whether a driver's target is a scene's frame, or a property that the scene animates."""
-    if not isinstance(target.id, Scene):
-        return False
-    # The same property may be spelled name or ["name"], and with an index after it.
-    animated = [curve.data_path.strip('["]') for curve in setting_curves(target.id)]
-    return target.data_path.lstrip('["').startswith(("frame_", *animated))

@@ -69,8 +69,8 @@ def rotate(
             "WITH_PARENT" does too, about a pivot and an axis that ride with each one's parent.
         ignore_locks: Change locked channels too.
         strict: Change nothing unless everything can turn exactly.
-        progress: Is called with numbers from 0 to 1 while keys are turned.
-        assembly: Also take the objects' children, and the helpers that their modifiers use.
+        progress: Is called with numbers from 0 to 1 as the work goes on.
+        assembly: Also take the objects' children, and the helpers that their picture needs.
         hinge: "NEEDED" turns by a constraint what channels cannot hold, "ALWAYS" turns all so.
         on_floor: Then move the objects together along Z, until their lowest point is at Z = 0.
         apply: Put the turn into the objects' data, and leave their rotation and scale as they are.

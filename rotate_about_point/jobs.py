@@ -23,7 +23,7 @@ from .scene.data.evaluation import Progress
 from .scene.data.parents import ancestor_among, children_of, descendants_of
 from .scene.edit_mode import blenders_rotate, elements
 from .scene.live import Show, live_by_blender, live_elements, live_items
-from .scene.picture.inputs import assembly_of
+from .scene.picture.assembly import assembly_of
 from .scene.report import Report
 from .scene.request import FollowMode, Request
 

@@ -39,7 +39,7 @@ class Settings(TurnSettings):
         "Assembly",
         "Also take the children, and helpers such as mirror planes, rigs and cutters",
         Row("OPTIONS", "Include", modes=_OBJECTS),
-        flag=Flag("also take children, and the helpers of modifiers", "what"),
+        flag=Flag("also take children, and helpers such as cutters", "what"),
     )
     keep_orientation: bool = option(
         False,

@@ -13,7 +13,7 @@ from bpy.types import Object, PoseBone, bpy_struct
 from ..maths.turn import Individual, Turn
 from .data.access import Item
 from .data.parents import ancestor_among, children_of
-from .picture import inputs
+from .picture.assembly import assembly_of
 from .request import FollowMode, Request
 
 
@@ -35,7 +35,7 @@ def request_for(
     elif isinstance(request.follow, str):
         request = replace(request, nested=len(turns) > 1, leaders=_heads_of_families(request))
     if request.assembly and isinstance(items[0], Object):
-        found = inputs.assembly_of(items)
+        found = assembly_of(items, for_copies=request.call == "COPY")
         parts: dict[Item, Item] = {part: leader for part, leader in found.items() if part != leader}
         request = replace(request.with_followers(parts), unasked=frozenset())
     if keep_children:

@@ -33,7 +33,6 @@ class _AtOnce:
     def turn(self) -> Report:
         turning = self._turning
         solvers = [turning.solver(turning.pose_writer(items)) for items in turning.parts()]
-        turning.picture.remember(turning.view)
         missed = turning.solve_all(solvers, self._solve_and_key)
         silent = turning.request.unasked.union(missed)
         for items in self._off_the_arc.values():

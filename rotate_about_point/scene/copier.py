@@ -7,11 +7,12 @@ from contextlib import ExitStack
 from typing import Any, TypeVar, cast
 
 import bpy
-from bpy.types import ID, Object
+from bpy.types import ID, Material, MaterialSlot, Object
 
 from .data import links, versions
 from .data.access import Struct, animation_of, present
 from .data.actions import holders
+from .data.dependencies import Dependencies
 from .homes import Homes
 
 _Data = TypeVar("_Data", bound=ID)
@@ -37,6 +38,7 @@ class Copier:
         undo.callback(bpy.data.batch_remove, self._made)
         assembly = set(originals)
         self._wired = [obj for obj in originals if not assembly.isdisjoint(_pointed_at([obj]))]
+        self._decals = _decals(originals) if len(originals) > 1 else []
         for obj in originals:
             if not linked and obj.mode == "EDIT":
                 obj.update_from_editmode()
@@ -54,7 +56,17 @@ class Copier:
             homes.link(obj, twin)
         for obj in self._wired if self._linked else self._originals:
             rewire(_owned(twins[obj], own_data=not self._linked), twins)
+        for obj, index, material in self._decals:
+            self._give_material(twins[obj].material_slots[index], material, twins)
         return twins
+
+    def _give_material(self, slot: MaterialSlot, original: Material, twins: Twins) -> None:
+        """A copy of the material, whose textures are placed by the copied objects."""
+        if self._linked:
+            slot.link = "OBJECT"
+        material = slot.material = self._twin(original, twins)
+        for node in present(material.node_tree).nodes:
+            repoint(node, twins)
 
     def _twin(self, data: _Data, twins: Twins) -> _Data:
         if data not in twins:
@@ -79,6 +91,19 @@ def repoint(part: Struct, twins: Twins) -> None:
     for name, target in list(links.pointers(part)):
         if target in twins:
             links.set_pointer(part, name, twins[target])
+
+
+def _decals(objects: list[Object]) -> list[tuple[Object, int, Material]]:
+    """The slots whose materials are placed by one of the objects, outside any node group."""
+    dependencies, among = Dependencies(), set(objects)
+    found = []
+    for obj in objects:
+        for index, slot in enumerate(obj.material_slots):
+            if material := slot.material:
+                own = (x for x in dependencies.material(material) if x.target in among)
+                if any(link.part.id_data == material.node_tree for link in own):
+                    found.append((obj, index, material))
+    return found
 
 
 def _owned(obj: Object, *, own_data: bool) -> list[ID]:

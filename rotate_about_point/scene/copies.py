@@ -8,15 +8,18 @@ from dataclasses import replace
 from typing import cast
 
 import bpy
-from bpy.types import ID, Object
+from bpy.types import Object
 
 from . import notes
 from .copier import Copier, Twins
+from .data.dependencies import Dependencies
 from .data.hinges import Parts, with_bones
 from .homes import Homes
 from .over_time import turn_over_time
 from .report import Note, Report
 from .request import Request
+
+_COPYING = 0.25  # The share of the progress that comes before the turn.
 
 
 def copy_and_turn(request: Request, count: int, *, linked: bool) -> Report:
@@ -28,7 +31,11 @@ def copy_and_turn(request: Request, count: int, *, linked: bool) -> Report:
     homes = Homes(originals)
     with ExitStack() as undo:
         copier = Copier(originals, undo, linked=linked, own_keys=hinges)
-        sets = [copier.copy_all(homes) for _ in range(count)]
+        sets = []
+        for index in range(count):
+            if request.progress and index % 64 == 0:
+                request.progress(_COPYING * index / count)
+            sets.append(copier.copy_all(homes))
         homes.hide_like_originals([twins[obj] for twins in sets for obj in originals])
         found = [*homes.notes(), *_shared_pointers(originals, sets[-1])]
         report = turn_over_time(_for_copies(request, sets), None)
@@ -51,23 +58,18 @@ def _for_copies(request: Request, sets: list[Twins]) -> Request:
     turns = request.turns if len(request.turns) == 1 else list(request.turns) * len(sets)
     factors = {twins[obj]: k for k, twins in enumerate(sets, 1) for obj in request.items}
     leaders = {twins[obj]: twins[to] for twins in sets for obj, to in request.leaders.items()}
-    return replace(request, items=items, turns=turns, factors=factors, leaders=leaders)
+    request = replace(request, items=items, turns=turns, factors=factors, leaders=leaders)
+    if progress := request.progress:
+        return replace(request, progress=lambda done: progress(1 - (1 - _COPYING) * (1 - done)))
+    return request
 
 
 def _shared_pointers(originals: list[Object], twins: Twins) -> Iterator[Note]:
     """Notes for the copies that reach an original by way of a node group, a collection or such."""
     if len(originals) < 2:
         return
-    users = bpy.data.user_map()
-    copied = {twins[obj]: obj for obj in originals}
-    reached: dict[Object, list[str]] = {}
+    dependencies, others = Dependencies(), set(originals)
     for obj in originals:
-        through: list[ID] = [obj]
-        for data in through:
-            for user in users.get(data, ()):
-                if user in copied and copied[user] != obj:
-                    reached.setdefault(copied[user], []).append(obj.name)
-                elif user not in through and not isinstance(user, Object | bpy.types.Scene):
-                    through.append(user)
-    for obj, names in reached.items():
-        yield Note(obj.name, notes.still_points_at(list(dict.fromkeys(names))))
+        needed = dict.fromkeys(dependencies.needed(twins[obj]))
+        if names := [other.name for other in needed if other in others and other != obj]:
+            yield Note(obj.name, notes.still_points_at(names))

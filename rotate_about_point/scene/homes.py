@@ -6,12 +6,15 @@ from collections import defaultdict
 from itertools import cycle
 
 import bpy
-from bpy.types import Collection, Object
+from bpy.types import Collection, Node, NodesModifier, Object, ViewLayer
 
 from . import notes
-from .data import links
-from .data.access import editable, present
+from .data.access import editable, objects_in, present
+from .data.dependencies import Dependencies, Use
+from .data.table import ObjectOrder
 from .report import Note
+
+_MANY = 200
 
 
 class Homes:
@@ -71,20 +74,40 @@ class Homes:
     def hide_like_originals(self, copies: list[Object]) -> None:
         """The eye is a setting of each view layer, which a copy does not inherit."""
         for layer in (layer for scene in bpy.data.scenes for layer in scene.view_layers):
-            layer.objects.active  # noqa: B018 (makes the layer notice new objects)
-            inside = set(layer.objects)
+            inside = set(objects_in(layer))
             hidden = {
                 obj for obj in self._originals if obj in inside and obj.hide_get(view_layer=layer)
             }
             if not hidden:
                 continue
-            for obj, twin in zip(cycle(self._originals), copies, strict=False):
-                if obj in hidden and twin in inside:
-                    twin.hide_set(True, view_layer=layer)
+            pairs = zip(cycle(self._originals), copies, strict=False)
+            _hide([twin for obj, twin in pairs if obj in hidden and twin in inside], layer)
 
     def notes(self) -> list[Note]:
         """For the objects whose copies went elsewhere."""
         return [Note(obj.name, notes.NOT_INSTANCED) for obj in dict.fromkeys(self._kept_out)]
+
+
+def _hide(objects: list[Object], layer: ViewLayer) -> None:
+    """Each `hide_set` goes through the whole layer, so Blender's operator does it for many."""
+    window = bpy.context.window
+    areas = (area for area in window.screen.areas if area.type == "VIEW_3D") if window else ()
+    area = next(iter(areas), None)
+    if len(objects) > _MANY and area and layer == bpy.context.view_layer:
+        selected = list(layer.objects.selected)
+        _select(selected, False)
+        _select(objects, True)
+        with bpy.context.temp_override(area=area):
+            bpy.ops.object.hide_view_set(unselected=False)
+        _select(selected, True)
+    for obj in objects:
+        if not obj.hide_get(view_layer=layer):
+            obj.hide_set(True, view_layer=layer)
+
+
+def _select(objects: list[Object], state: bool) -> None:
+    for obj in objects:
+        obj.select_set(state)
 
 
 def _is_for_physics(collection: Collection) -> bool:
@@ -95,14 +118,12 @@ def _is_for_physics(collection: Collection) -> bool:
 
 def _instanced() -> set[Collection]:
     """The collections that an empty, particles or Geometry Nodes show, and those inside them."""
-    shown: list[object] = [settings.instance_collection for settings in bpy.data.particles]
-    for obj in bpy.data.objects:
-        shown.append(obj.instance_collection if obj.instance_type == "COLLECTION" else None)
-        for modifier in obj.modifiers:
-            if modifier.type == "NODES":
-                shown += [target for _, target in links.pointers(modifier)]
-    for node in (node for tree in bpy.data.node_groups for node in tree.nodes):
-        sockets = (socket for socket in node.inputs if socket.type == "COLLECTION")
-        shown += [target for socket in sockets for _, target in links.pointers(socket)]
-    outer = {target for target in shown if isinstance(target, Collection)}
+    dependencies, order = Dependencies(), ObjectOrder()
+    outer = {
+        link.collection
+        for obj in dependencies.with_inputs(order.objects, order)
+        for link in dependencies.drawing(obj).links
+        if link.collection
+        and (link.use in (Use.SOURCE, Use.SHAPE) or isinstance(link.part, Node | NodesModifier))
+    }
     return outer | {inner for collection in outer for inner in collection.children_recursive}

@@ -19,7 +19,9 @@ CUTS_THE_CORNER = (
 UNHINGED = "No hinge could give it this motion, so its own channels or keys have turned instead."
 NO_HINGE = "It has no hinge."
 INSTANCER = "Its collection turned too, so it is placed to make its instances turn only once."
-WORLD_AXES = "Its shape changes, because a modifier uses the world's axes, and those stay."
+WORLD_AXES = (
+    "Its shape changes, because a modifier or constraint uses the world's axes, which stay."
+)
 GRAVITY = "Its simulation will come out differently, because gravity does not turn with it."
 PARTICLES = "Its particles can come out differently, because gravity and the world's axes stay."
 REPLAY = "It shows the old simulation until you play that again from its first frame."
@@ -38,9 +40,9 @@ def stacked(name: str) -> Note:
     return _advising(name, "A whole lap puts every copy on the original. To make a ring", SPREAD)
 
 
-def helpers_stayed(name: str, helpers: list[str], *, assembly: bool) -> Note:
+def helpers_stayed(name: str, change: str, helpers: list[str], *, assembly: bool) -> Note:
     """For a mirror plane, lattice, rig or cutter, in a call with or without `assembly`."""
-    text = f"Its shape changes, because {quoted(helpers)} did not turn with it."
+    text = f"Its {change} changes, because {quoted(helpers)} did not turn with it."
     return Note(name, text) if assembly else _advising(name, f"{text} To take all", ASSEMBLY)
 
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 from bpy.types import Depsgraph, Object, Scene
@@ -68,8 +69,9 @@ class _OverTime:
             if moving:
                 solvers.append(self._solver_for_moving(moving, still))
         if timing:
-            turning.view = lambda: _on_frame(self._playback, timing.end)
-        turning.picture.remember(turning.view)
+            # A playback of its own, so that the solver's does not have to draw anything.
+            viewing = Playback(turning.evaluation, in_real_scene=self._playback.in_real_scene)
+            turning.view = partial(_on_frame, viewing, timing.end)
         missed = turning.solve_all(solvers)
         failed = {item.name for item in missed}
         turning.notes = [note for note in turning.notes if note.name not in failed]
@@ -173,6 +175,7 @@ def _notes_on_own_motion(writer: KeyframeWriter, timing: Timing) -> list[Note]:
 
 
 @contextmanager
-def _on_frame(playback: Playback, frame: int) -> Iterator[Depsgraph]:
+def _on_frame(playback: Playback, frame: int, objects: list[Object]) -> Iterator[Depsgraph]:
+    playback.include(objects)
     with playback.playing() as go_to:
         yield go_to(frame)

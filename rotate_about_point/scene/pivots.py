@@ -10,7 +10,7 @@ import numpy as np
 from bpy.types import Depsgraph, Object, Scene
 
 from ..maths.arrays import Floats
-from ..maths.matrices import affine, invert_linear, transform
+from ..maths.matrices import affine, invert, invert_linear
 from ..maths.precision import whole_if_near
 from .animation.movers import Movers
 from .data.access import Item, owner_of, present
@@ -20,6 +20,7 @@ from .data.table import ObjectOrder, Table
 from .data.trajectories import stand_still, worlds_of
 from .edit_mode import elements
 from .picture import drawn
+from .picture.pieces import pieces_of
 
 # Shares of a range of frames. They are uneven, so that a cycle cannot hide between them.
 _SPREAD = np.linspace(0, 1, 24)[1:] ** 1.5
@@ -91,26 +92,28 @@ def moves(item: Item, start: int, end: int) -> bool:
 
 
 def drawn_extremes(objects: Sequence[Object], graph: Depsgraph | None) -> Floats:
-    """(points, 3) with the same box as all that is drawn for some objects. Else their origins."""
-    origins = world_matrices(objects, graph)[:, :3, 3]
+    """(points, 3) with the same box as all that is drawn for some objects. Else their origins.
+
+    Wire helpers, such as cutters, count only if there is nothing else.
+    """
+    solid = [obj for obj in objects if not drawn.is_wire_helper(obj)]
+    boxes = _boxes(solid, graph)
+    if not boxes and len(solid) < len(objects):
+        boxes = _boxes(objects, graph)
+    return np.concatenate(boxes) if boxes else world_matrices(objects, graph)[:, :3, 3]
+
+
+def _boxes(objects: Sequence[Object], graph: Depsgraph | None) -> list[Floats]:
     current = present(present(bpy.context.view_layer).depsgraph)
     graph = graph or current
     shown = drawn.shown_among(graph, objects)
+    found = [piece for pieces in pieces_of(graph, shown).values() for piece in pieces]
     # On another frame, what needs a simulation has a place but no geometry.
     simulated = drawn.shown_among(current, objects) - shown if graph != current else set()
-    ends: list[Floats] = []
-
-    def add(evaluated: Object, matrix: Floats) -> None:
-        if len(points := transform(matrix, drawn.own_points(evaluated))):
-            ends.extend((points.min(axis=0), points.max(axis=0)))
-
-    for obj in shown:
-        add(obj.evaluated_get(graph), world_matrix(obj, graph))
-    for obj in simulated:
-        add(obj.evaluated_get(current), world_matrix(obj, graph))
-    for _, source, matrix in drawn.instances(graph, shown):
-        add(source, matrix)
-    return np.array(ends) if ends else origins
+    for obj, pieces in pieces_of(current, simulated).items():
+        motion = world_matrix(obj, graph) @ invert(world_matrix(obj, current))[0]
+        found += [piece._replace(worlds=motion @ piece.worlds) for piece in pieces]
+    return drawn.extremes(found)
 
 
 def cursor_matrix(scene: Scene) -> Floats:

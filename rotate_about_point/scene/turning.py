@@ -55,7 +55,7 @@ class Turning:
         self.hinging = Hinging(self.request, timing, self.trajectories)
         self.writers: list[PoseWriter] = []
         self.notes: list[Note] = []
-        self.view: Viewer = lambda: nullcontext(present(evaluation.view_layer.depsgraph))
+        self.view: Viewer = lambda _: nullcontext(present(evaluation.view_layer.depsgraph))
 
     def parts(self) -> list[Sequence[Item]]:
         """The items, in groups that one solver can take. The hinges of bones go before those."""
@@ -111,6 +111,7 @@ class Turning:
     ) -> dict[Item, Fault]:
         """Make an `attempt` with each in turn, again and with hinges if the request allows them."""
         missed: dict[Item, Fault] = {}
+        self.picture.remember(self.view, unmeasured=self.applying.applied)
         has_new_data = self.applying.try_out()
         for solver in solvers:
             solver.disturbed = has_new_data or solver is not solvers[0]

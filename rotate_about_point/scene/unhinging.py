@@ -18,12 +18,12 @@ from .animation.keyframe_writer import KeyframeWriter
 from .animation.movers import Movers
 from .animation.schedule import Schedule
 from .data.access import Item, label, owner_of
+from .data.dependencies import Dependencies, Use
 from .data.evaluation import Evaluation, Progress
 from .data.playback import Playback
 from .data.trajectories import worlds_of
 from .faults import Fault
 from .hinges.stripping import Stripped, has_hinge, is_from_library
-from .picture.inputs import Inputs
 from .report import Note, Report
 from .request import Request
 from .turning import Turning, all_or_nothing
@@ -88,8 +88,11 @@ def _sorted_out(items: Sequence[Item]) -> Report:
 
 def _helpers_still_hinged(items: Sequence[Item]) -> Iterator[Note]:
     """An assembly shares a hinge, and its mirror plane or cutter goes on turning alone."""
+    drawing = Dependencies().drawing
     for item in items:
-        helpers = Inputs.of(item).helpers if isinstance(item, Object) else []
+        helpers = (
+            drawing(item).targets(Use.HELPER, Use.MATERIAL) if isinstance(item, Object) else []
+        )
         if hinged := [helper.name for helper in helpers if has_hinge(helper)]:
             yield Note(item.name, notes.helpers_hinged(hinged))
 

@@ -1,5 +1,6 @@
 """The three operators that turn the selection."""
 
+import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import ClassVar, cast
@@ -13,11 +14,13 @@ from ..options import Operation, Settings
 from ..scene import pivots
 from ..scene.data.access import present
 from ..scene.data.evaluation import Progress
-from ..scene.picture.inputs import assembly_of
+from ..scene.picture.assembly import assembly_of
 from ..scene.report import TurnError
 from . import arguments, layouts, problems, properties
 from .properties import PanelSettings
 from .selection import Outcome, allows, obstacle, selection_of
+
+_MOMENT = 0.1  # Seconds.
 
 
 class _TurnOperator(bpy.types.Operator):
@@ -94,12 +97,13 @@ class OBJECT_OT_animate_about_point(_TurnOperator):
 
 @contextmanager
 def progress_on_cursor(window_manager: WindowManager) -> Iterator[Progress]:
-    """Show progress on the mouse cursor, once there is any to show."""
+    """Show progress on the mouse cursor, unless the work is over in a moment."""
     started = False
+    patient_until = time.monotonic() + _MOMENT
 
     def show(fraction: float) -> None:
         nonlocal started
-        if not started and fraction < 1:
+        if not started and fraction < 1 and time.monotonic() > patient_until:
             window_manager.progress_begin(0, 1)
             started = True
         if started:
@@ -116,7 +120,7 @@ def _start_of_last_copy(selection: jobs.Selection, settings: Settings) -> int:
     """Its place in `report.created`. Ask before copying, since copies can join an assembly."""
     copied = set(selection.objects)
     if settings.assembly:
-        copied.update(assembly_of(selection.objects))
+        copied.update(assembly_of(selection.objects, for_copies=True))
     return len(copied) * (settings.count - 1)
 
 

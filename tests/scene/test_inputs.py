@@ -7,7 +7,7 @@ import pytest
 
 from drawn import assert_drawn, film
 from rotate_about_point import Turn, api
-from rotate_about_point.scene.picture.inputs import only_instanced
+from rotate_about_point.scene.picture.assembly import only_instanced
 from scenes import (
     QUARTER,
     TILTED,

@@ -9,7 +9,7 @@ from typing import TypeVar
 import bpy
 from bpy.types import ID, Object, Scene, ViewLayer
 
-from ...scene.picture.inputs import assembly_of, only_instanced
+from ...scene.picture.assembly import assembly_of, only_instanced
 from ...scene.report import first_few
 from ..messages import Order
 
@@ -54,7 +54,7 @@ def choose_objects(
     if not objects:
         raise ValueError(f"There is no object in {', '.join(order.collections) or scene.name}")
     if order.settings.get("assembly"):
-        objects = list(assembly_of(objects))
+        objects = list(assembly_of(objects, for_copies=order.operation == "COPY"))
     kept = [obj for obj in dict.fromkeys(objects) if not matches(obj, order.excluded)]
     if not kept:
         raise ValueError("--exclude leaves no object to turn")

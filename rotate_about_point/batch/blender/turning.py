@@ -14,7 +14,7 @@ from ...maths.turn import Turn
 from ...options import Settings
 from ...scene import faults, pivots, remedies
 from ...scene.data.access import label
-from ...scene.picture.inputs import Inputs
+from ...scene.data.dependencies import Dependencies, Use
 from ...scene.report import Note, Problem, Report, summary
 from ..asking.flags import with_value
 from ..messages import Order, Result
@@ -102,10 +102,11 @@ def _showing_libraries(
     }
     if not turned or order.operation == "COPY":
         return
+    drawing = Dependencies().drawing
     for obj in report.turned:
-        sources = Inputs.of(obj).sources if isinstance(obj, Object) else []
+        sources = drawing(obj).targets(Use.SOURCE) if isinstance(obj, Object) else []
         for source in sources:  # It grows as it goes, by the instances inside.
-            sources += [inner for inner in Inputs.of(source).sources if inner not in sources]
+            sources += set(drawing(source).targets(Use.SOURCE)).difference(sources)
             chosen = order.collections or not order.patterns or matches(source, order.patterns)
             if source.library in turned and chosen and not matches(source, order.excluded):
                 yield obj, faults.library_turned(source.library.name).problem(label(obj))

@@ -3,7 +3,8 @@
 `frame_set` on the user's scene would reset unkeyed values, rewrite simulation caches and evaluate
 every bystander. A temporary scene evaluates only what its objects depend on, and writes nothing
 back, as long as its view layer is never updated. But it shares the caches of simulations, so an
-object whose geometry needs one is kept out of it, and is read through a constraint.
+object whose geometry needs one is kept out of it, and is only watched. So is any object with
+modifiers, unless running them once costs less than reading many objects one by one on many frames.
 """
 
 from __future__ import annotations
@@ -12,22 +13,23 @@ import math
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager
 from operator import attrgetter
-from typing import cast
 
 import bpy
 import numpy as np
-from bpy.types import CopyLocationConstraint, Depsgraph, Object, Scene
+from bpy.types import Constraint, Depsgraph, Object, Scene
 from numpy.typing import ArrayLike
 
 from ...maths.arrays import Floats
 from .access import Item, evaluated, owner_of, present
 from .actions import moves_channel
+from .dependencies import Dependencies
 from .evaluation import Evaluation
-from .simulations import reaching_caches
+from .simulations import has_cache
 from .table import Recording, Table, Track
 from .unkeyed import all_animated_values
 
 _SCENE_SETTINGS = ("frame_start", "frame_end", "active_clip", "camera", "gravity", "use_gravity")
+_FEW = 20  # Frames, or objects.
 
 
 class Playback:
@@ -38,16 +40,15 @@ class Playback:
         self.in_real_scene, self.played = in_real_scene, False
         self._evaluation = evaluation
         self._scene: Scene | None = None
-        self._waiting: list[Item] = []
-        self._included: set[Item] = set()
+        self._included: dict[Item, None] = {}
+        self._settled: set[Item] = set()  # Those that need nothing more, to be read or drawn.
+        self._watched: set[Item] = set()
         self._linked: set[Object] = set()
         self._flickers = False
 
     def include(self, items: Sequence[Item]) -> None:
         """Have these evaluated on each frame, with all that they depend on."""
-        fresh = [item for item in dict.fromkeys(items) if item not in self._included]
-        self._included.update(fresh)
-        self._waiting += fresh
+        self._included.update(dict.fromkeys(items))
 
     def record(self, frames: Floats, tracks: Sequence[Track]) -> Recording:
         """Play some frames, and keep the values of some properties."""
@@ -55,7 +56,8 @@ class Playback:
             np.empty((len(frames), len(table.items), width), np.float32)
             for table, _, width in tracks
         ]
-        with self.playing() as go_to:
+        in_bulk = min(len(frames), len(self._included)) > _FEW
+        with self.playing(drawn=in_bulk) as go_to:
             readers: list[Callable[[], ArrayLike]] = []
             for index, frame in enumerate(self._evaluation.counting(frames.tolist())):
                 graph = go_to(frame)
@@ -66,10 +68,10 @@ class Playback:
         return Recording(len(frames), recorded)
 
     @contextmanager
-    def playing(self) -> Iterator[Callable[[float], Depsgraph]]:
-        """Yield a function that evaluates a frame."""
+    def playing(self, *, drawn: bool = True) -> Iterator[Callable[[float], Depsgraph]]:
+        """Yield a function that evaluates a frame: with all that is `drawn`, or at least places."""
         self.played = True
-        self._link_waiting()
+        self._add_waiting(drawn)
         real = self._evaluation.scene
         scene = real if self.in_real_scene else present(self._scene)
         view_layer = self._evaluation.view_layer if self.in_real_scene else scene.view_layers[0]
@@ -93,34 +95,31 @@ class Playback:
                 )
             yield go_to
 
-    def _link_waiting(self) -> None:
-        items, self._waiting = self._waiting, []
+    def _add_waiting(self, drawn: bool) -> None:
+        done = self._settled if drawn else self._settled | self._watched
+        items = [item for item in self._included if item not in done]
         objects = list(dict.fromkeys(map(owner_of, items)))
-        flickering = [obj for obj in objects if moves_channel(obj, ("hide_viewport",))]
+        flickering = {obj for obj in objects if moves_channel(obj, ("hide_viewport",))}
         self._flickers |= bool(flickering)
         if self.in_real_scene:
             self._evaluation.reveal(objects)
             for obj in flickering:
                 self._evaluation.probe(obj)
+            self._settled.update(items)
             return
         scene = self._scene = self._scene or self._new_scene()
-        unshown = reaching_caches(objects)
-        for item in items if unshown else ():
-            if owner_of(item) in unshown:
-                self._read_without_showing(item, scene)
+        spared = set() if drawn else set(filter(attrgetter("modifiers"), objects))
+        unshown = spared | _reaching_caches([obj for obj in objects if obj not in spared])
+        watched = [i for i in items if owner_of(i) in unshown and i not in self._watched]
+        self._evaluation.watch(watched, scene)
+        self._watched.update(watched)
+        self._settled.update(item for item in items if owner_of(item) not in spared)
         for obj in objects:
             if obj not in unshown and obj not in self._linked:
                 self._linked.add(obj)
                 scene.collection.objects.link(obj)
-        for obj in {*flickering, *filter(attrgetter("hide_viewport"), objects)} - unshown:
-            self._evaluation.probe(obj, scene)
-
-    def _read_without_showing(self, item: Item, scene: Scene) -> None:
-        """Of a constraint's target, Blender evaluates the transform and not the geometry."""
-        probe = self._evaluation.probe(None, scene)
-        reader = cast(CopyLocationConstraint, probe.constraints.new("COPY_LOCATION"))
-        reader.target = owner_of(item)
-        reader.subtarget = "" if isinstance(item, Object) else item.name
+                if obj.hide_viewport or obj in flickering:
+                    self._evaluation.probe(obj, scene)
 
     def _new_scene(self) -> Scene:
         real, scene = self._evaluation.scene, bpy.data.scenes.new("~playback")
@@ -152,6 +151,27 @@ class Playback:
         rows = np.array([unique[item] for item in items])
         copies = Table([evaluated(item, graph) for item in unique])
         return lambda: copies.read(name, width, np.float32)[rows]
+
+
+def _reaching_caches(objects: list[Object]) -> set[Object]:
+    """Those that Blender cannot show without a simulation: their own, a parent's or a helper's."""
+    doubtful = [obj for obj in objects if obj.parent or obj.modifiers or obj.is_instancer]
+    if not doubtful or not any(has_cache(obj) for obj in bpy.data.objects if obj.modifiers):
+        return set()
+    dependencies = Dependencies()
+    users: dict[Object, list[Object]] = {obj: [] for obj in doubtful}
+    todo = list(doubtful)
+    for obj in todo:
+        for link in (*dependencies.placing(obj), *dependencies.drawing(obj).links):
+            if isinstance(link.part, Constraint):  # Its target is only watched.
+                continue
+            if link.target not in users:
+                todo.append(link.target)
+            users.setdefault(link.target, []).append(obj)
+    found = list(filter(has_cache, users))
+    for obj in found:
+        found += users.pop(obj, [])
+    return set(found).intersection(doubtful)
 
 
 def frame_handler_names() -> list[str]:

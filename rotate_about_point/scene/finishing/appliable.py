@@ -5,11 +5,12 @@ from __future__ import annotations
 from collections.abc import Iterable
 
 import bpy
-from bpy.types import ID, DriverTarget, Material, Modifier, Object
+from bpy.types import ID, Constraint, DriverTarget, Material, Modifier, Node, Object
 
 from ..data import links
-from ..data.access import animation_of, present
+from ..data.access import animation_of
 from ..data.actions import moves_channel, setting_curves
+from ..data.dependencies import Dependencies, Link
 from ..data.simulations import has_cache
 
 _TYPES = ("MESH", "CURVE", "SURFACE", "LATTICE", "ARMATURE", "META")
@@ -24,7 +25,10 @@ _NOT_PROCEDURAL = ("TEX_IMAGE", "TEX_ENVIRONMENT", "TEX_SKY", "TEX_IES", "TEX_WH
 def obstacles(objects: list[Object]) -> dict[Object, str]:
     """By object, a clause that can follow "because"."""
     users: dict[ID, set[ID]] = bpy.data.user_map(subset=objects)
-    found = {obj: _own_obstacle(obj) or _user_of_axes(obj, users[obj]) for obj in objects}
+    dependencies = Dependencies()
+    found = {
+        obj: _own_obstacle(obj) or _user_of_axes(obj, users[obj], dependencies) for obj in objects
+    }
     return {obj: reason for obj, reason in found.items() if reason}
 
 
@@ -81,25 +85,28 @@ def _uses_own_space(material: Material) -> bool:
     return False
 
 
-def _user_of_axes(obj: Object, users: Iterable[ID]) -> str | None:
+def _user_of_axes(obj: Object, users: Iterable[ID], dependencies: Dependencies) -> str | None:
     for user in users:
-        if user.id_type not in ("SCENE", "COLLECTION") and _reads_axes(user, obj):
+        if user.id_type not in ("SCENE", "COLLECTION") and _reads_axes(user, obj, dependencies):
             return f'"{user.name}" goes by its axes'
     return None
 
 
-def _reads_axes(user: ID, obj: Object) -> bool:
+def _reads_axes(user: ID, obj: Object, dependencies: Dependencies) -> bool:
     if not isinstance(user, Object):
         return user.id_type != "KEY" or not obj.pose
     data = animation_of(user)
     driving = links.driver_targets(data.drivers) if data else ()
     if any(target.id == obj and not (obj.pose and _reads_bone(target)) for target in driving):
         return True
-    bones = present(user.pose).bones if user.pose else ()
-    constraints = [constraint for item in (user, *bones) for constraint in item.constraints]
-    readers = [c for c in constraints if c.type != "ARMATURE" and not getattr(c, "subtarget", "")]
-    modifiers = [modifier for modifier in user.modifiers if modifier.type not in _READ_SHAPE]
-    return any(obj in links.targets(part) for part in (*readers, *modifiers))
+    found = (*dependencies.placing(user), *dependencies.drawing(user).links)
+    return any(link.target == obj and _goes_by_axes(link) for link in found)
+
+
+def _goes_by_axes(link: Link) -> bool:
+    if isinstance(link.part, Constraint):
+        return link.part.type != "ARMATURE" and not getattr(link.part, "subtarget", "")
+    return isinstance(link.part, Node | Modifier) and link.part.type not in _READ_SHAPE
 
 
 def _reads_bone(target: DriverTarget) -> bool:

@@ -27,8 +27,6 @@ from ..picture import drawn
 from ..request import Request, TryAgain
 from .appliable import obstacles
 
-_CORNERS = np.vstack([np.zeros(3), np.eye(3)])
-
 
 @dataclass
 class _Change:
@@ -47,7 +45,7 @@ class Applying:
         self.refused: dict[Object, str] = {}  # Why each of these turns the ordinary way.
         self._evaluation = evaluation
         self._undo = undo
-        self._applied: set[Item] = set()
+        self.applied: set[Item] = set()
         self._changes: dict[ID, list[_Change]] = {}
         self._expected: dict[Object, Floats] = {}
         self.children: list[Item] = []  # They take the turn in their parent inverses.
@@ -56,7 +54,7 @@ class Applying:
 
     def levelled(self, goal: Goal, items: Sequence[Item], worlds: Floats) -> Goal:
         """The goal of some items, less the rotation that their data is to take."""
-        is_applied = np.array([item in self._applied for item in items]) if self._applied else None
+        is_applied = np.array([item in self.applied for item in items]) if self.applied else None
         if is_applied is None:
             return goal
         axes = worlds[..., :3, :3]
@@ -95,7 +93,7 @@ class Applying:
             for obj, points in self._shapes(self._expected).items()
             if not drawn.same_shape(self._expected[obj], points, FLOAT32_ROUNDING)
         }
-        stuck = cast(set[Object], self._applied.intersection(missed))
+        stuck = cast(set[Object], self.applied.intersection(missed))
         self._refuse(dict.fromkeys(stuck, "its origin could not go where it should") or refused)
 
     def keep(self) -> None:
@@ -120,17 +118,17 @@ class Applying:
             is_swung = (
                 parent
                 and request.mover_of(parent)
-                and (parent not in self._applied or has_special_parent(obj))
+                and (parent not in self.applied or has_special_parent(obj))
             )
             mover = request.mover_of(parent) if parent and is_swung else None
             if not mover:
-                self._applied.update(() if obj in self.refused else [obj])
+                self.applied.update(() if obj in self.refused else [obj])
             elif request.goal.shared_by(*(np.array([request.rows[i]]) for i in (obj, mover)))[0]:
                 self.refused.pop(obj, None)  # Its parent turns it, and its channels stay anyway.
             else:
                 self.refused.setdefault(obj, "its parent turns the ordinary way")
-        if self._applied:
-            self.children = [c for c in children_of(list(self._applied)) if c not in request.rows]
+        if self.applied:
+            self.children = [c for c in children_of(list(self.applied)) if c not in request.rows]
             self.request = request.with_children(self.children, 1)
 
     def _plan(self, obj: Object, matrix: Floats) -> None:
@@ -152,11 +150,7 @@ class Applying:
         if not doubtful:
             return {}
         self._evaluation.update()
-        shapes = drawn.shapes(present(self._evaluation.view_layer.depsgraph), doubtful)
-        for rig in (obj for obj in doubtful if obj.pose):
-            bones = np.array([bone.matrix for bone in present(rig.pose).bones], np.float64)
-            shapes[rig] = transform(bones.reshape(-1, 1, 4, 4), _CORNERS[None]).reshape(-1, 3)
-        return shapes
+        return drawn.shapes(present(self._evaluation.view_layer.depsgraph), doubtful)
 
     def _refuse(self, reasons: dict[Object, str]) -> None:
         if reasons:

@@ -19,7 +19,6 @@ from ..report import Note
 from ..request import Request, TryAgain
 
 _MOST_LIFTS = 3  # More than one only where a shape changes as it rises.
-_WIRES = ("WIRE", "BOUNDS")
 
 
 def lifted(request: Request) -> Request:
@@ -42,8 +41,7 @@ def check_floor(request: Request, missed: Collection[Item]) -> list[Note]:
     if not turned:
         return []
     objects = [obj for obj in (*turned, *descendants_of(turned)) if nearest(obj, moves)]
-    solid = [obj for obj in objects if obj.display_type not in _WIRES]
-    points = pivots.drawn_extremes(solid or objects, None)
+    points = pivots.drawn_extremes(objects, None)
     points = points[np.isfinite(points).all(axis=1)]
     lowest = float(points[:, 2].min()) if len(points) else 0.0
     size = max(np.abs(points).max(initial=0.0), abs(sum(request.lifts)))

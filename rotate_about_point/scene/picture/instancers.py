@@ -18,23 +18,22 @@ from ...maths.matrices import affine, invert
 from ..data.access import Item, owner_of, present
 from ..data.links import nearest
 from ..request import Request
-from .inputs import Inputs
 
 # Gives the goal of any of a request's items.
 GoalOf = Callable[[Sequence[Item]], Goal]
 
 
-def sources_of(request: Request, inputs: Mapping[Object, Inputs]) -> dict[Item, Item]:
-    """By instancer: an item whose motion its whole collection takes."""
+def sources_of(request: Request, shown: Mapping[Object, list[Object]]) -> dict[Item, Item]:
+    """By instancer: an item whose motion all that it has `shown` takes."""
     follows_an_object = request.follow and not isinstance(request.follow, str)
     if request.keep_orientation or follows_an_object:
         return {}
     found: dict[Item, Item] = {}
     known: dict[object, Item | None] = {}
-    for obj, own in inputs.items():
-        if obj.instance_type == "COLLECTION" and own.sources:
+    for obj, sources in shown.items():
+        if obj.instance_type == "COLLECTION" and sources:
             if obj.instance_collection not in known:
-                known[obj.instance_collection] = _common_mover(request, own.sources)
+                known[obj.instance_collection] = _common_mover(request, sources)
             if source := known[obj.instance_collection]:
                 found[obj] = source
     return found

@@ -14,6 +14,7 @@ PARTS = (
     "animation",
     "bystander",
     "copies",
+    "production",
     "vertices",
     "batch",
     "models",

@@ -38,7 +38,7 @@ def test_the_zip_holds_the_package_and_nothing_else(extension_zip):
     sources = {path.relative_to(package).as_posix() for path in package.rglob("*.py")}
     with zipfile.ZipFile(extension_zip) as archive:
         names = {name for name in archive.namelist() if not name.endswith("/")}
-    assert names == sources | {"blender_manifest.toml", "LICENSE", "py.typed"}
+    assert names == sources | {"blender_manifest.toml", "LICENSE", "py.typed", "ui/tool/icon.dat"}
     assert extension_zip.name == f"rotate_about_point-{VERSION}.zip"
 
 

@@ -74,3 +74,7 @@ HOLDERS = (
     Choice(0, "KEYS", "Keys", "Key the location and rotation of the selection itself"),
     Choice(1, "HINGE", "Hinge", "Key one angle of a new empty, which is easy to retime"),
 )
+OUTLINED = (
+    Choice(0, "RING", "Ring", "Show the copies that Ring would make"),
+    Choice(1, "COPIES", "Make Copies", "Show the copies that Make Copies would make"),
+)

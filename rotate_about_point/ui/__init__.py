@@ -6,7 +6,9 @@ from . import (
     changed,
     clipboard,
     failures,
+    hand_turn,
     hinges,
+    memory,
     operators,
     panels,
     pickers,
@@ -16,7 +18,7 @@ from . import (
     watching,
 )
 from .preview import drawing
-from .tool import dial, overlay, toolbar, turn_by_hand
+from .tool import drag_angle, overlay, toolbar, turn_by_hand
 
 _CLASSES = (
     preferences.Preferences,
@@ -27,11 +29,11 @@ _CLASSES = (
     *pickers.CLASSES,
     *clipboard.CLASSES,
     *turn_by_hand.CLASSES,
-    *dial.CLASSES,
+    *drag_angle.CLASSES,
 )
 failures.guard(_CLASSES)
 _register_classes, _unregister_classes = bpy.utils.register_classes_factory(_CLASSES)
-_PARTS = (properties, problems, panels, watching, drawing, overlay, toolbar)
+_PARTS = (properties, memory, hand_turn, problems, panels, watching, drawing, overlay, toolbar)
 
 
 def register() -> None:

@@ -6,10 +6,15 @@ from ..options import OPTIONS, Operation
 from .properties import assign, panel_settings
 
 
+def given_to(arguments: OperatorProperties) -> list[str]:
+    """The names of those that are set."""
+    known = arguments.bl_rna.properties
+    return [name for name in OPTIONS if name in known and arguments.is_property_set(name)]
+
+
 def complete(arguments: OperatorProperties, context: Context, operation: Operation) -> None:
     """Set the modes on the operator itself, so that Adjust Last Operation shows and keeps them."""
-    known = arguments.bl_rna.properties
-    given = [name for name in OPTIONS if name in known and arguments.is_property_set(name)]
+    given = given_to(arguments)
     if not given:
         assign(arguments, panel_settings(context, operation))
         return

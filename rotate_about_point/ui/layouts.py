@@ -44,9 +44,7 @@ def draw_section(
     layout: UILayout, props: PanelSettings, context: Context, section: Section
 ) -> None:
     """A row for each of its options, with the switches last."""
-    options = _shown(props, section)
-    _draw_values(layout, props, context, options)
-    _draw_switches(layout, props, context, options)
+    _draw_options(layout, props, context, _shown(props, section))
 
 
 def draw_animation(layout: UILayout, props: PanelSettings, context: Context) -> None:
@@ -67,17 +65,21 @@ def draw_animation(layout: UILayout, props: PanelSettings, context: Context) -> 
 
 
 def draw_operator(
-    layout: UILayout, props: PanelSettings, context: Context, operation: Operation
+    layout: UILayout, props: PanelSettings, context: Context, operation: Operation, rows: set[str]
 ) -> None:
-    """Adjust Last Operation."""
+    """Adjust Last Operation. Of the options, those that are not among `rows` are folded away."""
     draw_pivot(split(layout), props)
     draw_rotation(layout, props)
     if operation == "COPY":
         draw_section(layout, props, context, "COPIES")
     elif operation == "ANIMATE":
         draw_animation(layout, props, context)
-    layout.separator()
-    draw_section(layout, props, context, "OPTIONS")
+    options = [option for option in _shown(props, "OPTIONS") if _counts(option, props, context)]
+    _draw_options(layout, props, context, [option for option in options if option.name in rows])
+    header, body = layout.panel("rotate_about_point_options", default_closed=True)
+    present(header).label(text="More Options")
+    if body:
+        _draw_options(body, props, context, [each for each in options if each.name not in rows])
 
 
 def draw_text(layout: UILayout, context: Context, text: str) -> None:
@@ -119,6 +121,13 @@ def _draw_axis(layout: UILayout, props: PanelSettings) -> None:
     row.prop_enum(props, "axis", "CUSTOM", text="", icon="ORIENTATION_NORMAL")
 
 
+def _draw_options(
+    layout: UILayout, props: PanelSettings, context: Context, options: list[Option]
+) -> None:
+    _draw_values(layout, props, context, options)
+    _draw_switches(layout, props, context, options)
+
+
 def _draw_values(
     layout: UILayout, props: PanelSettings, context: Context, options: list[Option]
 ) -> None:
@@ -142,8 +151,12 @@ def _draw_switches(
 
 def _row(layout: UILayout, props: PanelSettings, context: Context, option: Option) -> UILayout:
     """It is grey if the option does nothing now."""
+    row = layout.row()
+    row.active = _counts(option, props, context)
+    return row
+
+
+def _counts(option: Option, props: PanelSettings, context: Context) -> bool:
     suits_mode = not option.row.modes or context.mode in option.row.modes
     suits_pivot = not option.row.pivots or props.pivot in option.row.pivots
-    row = layout.row()
-    row.active = suits_mode and suits_pivot
-    return row
+    return suits_mode and suits_pivot

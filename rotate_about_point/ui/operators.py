@@ -2,7 +2,7 @@
 
 import time
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from typing import ClassVar, cast
 
 import bpy
@@ -10,13 +10,13 @@ from bpy.types import Context, Object, WindowManager
 
 from .. import jobs
 from ..maths.arrays import Floats
-from ..options import Operation, Settings
+from ..options import OPTIONS, Operation, Settings
 from ..scene import pivots
 from ..scene.data.access import present
 from ..scene.data.evaluation import Progress
 from ..scene.picture.assembly import assembly_of
-from ..scene.report import TurnError
-from . import arguments, layouts, problems, properties
+from ..scene.report import Note, Problem, Report, TurnError
+from . import arguments, hand_turn, layouts, problems, properties, watching
 from .properties import PanelSettings
 from .selection import Outcome, allows, obstacle, selection_of
 
@@ -28,6 +28,7 @@ class _TurnOperator(bpy.types.Operator):
 
     operation: ClassVar[Operation]
     _cursor: Floats
+    _rows: set[str]  # The options in Adjust Last Operation. One that was shown stays.
 
     def __init_subclass__(cls) -> None:
         super().__init_subclass__()
@@ -43,19 +44,20 @@ class _TurnOperator(bpy.types.Operator):
         )
 
     def execute(self, context: Context) -> Outcome:
-        # Undo leaves the cursor alone, so adjusting the operation needs it as it was.
         if not (self.options.is_repeat and hasattr(self, "_cursor")):
+            # Undo leaves the cursor alone, so adjusting the operation needs it as it was.
             self._cursor = pivots.cursor_matrix(present(context.scene))
+            self._is_by_hand = hand_turn.is_confirming
+            self._is_from_panel = not arguments.given_to(self.properties)
+            self._rows = set()
         selection = selection_of(context)
         if not selection.items:
             raise ValueError("Select the objects to turn")
         arguments.complete(self.properties, context, self.operation)
         settings = properties.settings_of(self.properties)
-        turns = jobs.read_turns(settings, selection, self._cursor, self.operation)
         last_copy = _start_of_last_copy(selection, settings) if self.operation == "COPY" else 0
         try:
-            with progress_on_cursor(present(context.window_manager)) as progress:
-                report = jobs.run(self.operation, settings, selection, turns, progress)
+            report = self._run(context, settings, selection)
         except TurnError as error:
             problems.remember(context, error.report, selection.items, adjustable=False)
             raise
@@ -63,12 +65,24 @@ class _TurnOperator(bpy.types.Operator):
             _select_copies(context, selection, report.created[last_copy:])
         problems.remember(context, report, selection.items, adjustable=True)
         problems.tell(self, report)
+        watching.note_made()
+        self._rows |= _options_that_matter(settings, selection, report)
         return {"FINISHED"}
 
     def draw(self, context: Context) -> None:
-        layouts.draw_operator(
-            present(self.layout), cast(PanelSettings, self.properties), context, self.operation
-        )
+        props = cast(PanelSettings, self.properties)
+        rows: set[str] = getattr(self, "_rows", set())
+        layouts.draw_operator(present(self.layout), props, context, self.operation, rows)
+
+    def _run(self, context: Context, settings: Settings, selection: jobs.Selection) -> Report:
+        with ExitStack() as stack:
+            if self.operation == "ANIMATE" and self._is_from_panel:
+                stack.enter_context(hand_turn.taken_back(context, selection))
+            turns = jobs.read_turns(settings, selection, self._cursor, self.operation)
+            if self._is_by_hand:
+                stack.enter_context(hand_turn.remembered(context, settings, selection, turns))
+            progress = stack.enter_context(progress_on_cursor(present(context.window_manager)))
+            return jobs.run(self.operation, settings, selection, turns, progress)
 
 
 class OBJECT_OT_rotate_about_point(_TurnOperator):
@@ -114,6 +128,15 @@ def progress_on_cursor(window_manager: WindowManager) -> Iterator[Progress]:
     finally:
         if started:
             window_manager.progress_end()
+
+
+def _options_that_matter(settings: Settings, selection: jobs.Selection, report: Report) -> set[str]:
+    """Those that had a part in a turn, and those that would have helped it."""
+    names = {name for name, option in OPTIONS.items() if getattr(settings, name) != option.default}
+    if not jobs.is_for_blenders_rotate(settings, selection):
+        names.discard("use_tool_settings")
+    findings: list[Problem | Note] = [*report.problems, *report.notes]
+    return names.union(*(finding.remedy for finding in findings))
 
 
 def _start_of_last_copy(selection: jobs.Selection, settings: Settings) -> int:

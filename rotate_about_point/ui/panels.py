@@ -2,9 +2,10 @@
 
 import math
 from dataclasses import replace
+from typing import TYPE_CHECKING
 
 import bpy
-from bpy.types import Context, Menu
+from bpy.types import Context, Menu, UILayout
 
 from ..jobs import closes
 from ..maths.turn import Turn
@@ -13,8 +14,11 @@ from ..scene.data.actions import playing_curves
 from ..scene.data.hinges import hinges_of
 from . import changed, hinges, layouts, problems, watching
 from .preferences import preferences_of, tab_listeners
-from .properties import assign, panel_of, panel_settings
+from .properties import assign, panel_of, panel_settings, ring_settings
 from .selection import panel_turn, selection_of
+
+if TYPE_CHECKING:
+    from bpy.stub_internal.rna_enums import IconItems
 
 # By name, because Reload Scripts replaces Blender's own classes.
 _MENUS = ("VIEW3D_MT_transform_object", "VIEW3D_MT_transform", "VIEW3D_MT_transform_armature")
@@ -121,10 +125,10 @@ class VIEW3D_PT_rotate_about_point_copies(_Subpanel):
         settings, turn = panel_settings(context), _turn_or_error(context)
         if isinstance(turn, Turn) and closes(turn) and not settings.spread:
             layouts.draw_text(layout, context, "A whole lap without Spread stacks the copies.")
-        row = layout.row(align=True)
-        row.operator(_COPY, text="Make Copies", icon="DUPLICATE")
-        ring = replace(settings, rotation="AXIS_ANGLE", angle=math.tau, slide=0.0, spread=True)
-        assign(present(row.operator(_COPY, text="Ring")), replace(ring, assembly=True))
+        column = layout.column(align=True)
+        ring = _with_eye(column, context, "RING").operator(_COPY, text="Ring")
+        assign(present(ring), ring_settings(settings))
+        _with_eye(column, context, "COPIES").operator(_COPY, text="Make Copies")
 
 
 class VIEW3D_PT_rotate_about_point_animate(_Subpanel):
@@ -164,6 +168,15 @@ class VIEW3D_PT_rotate_about_point_matrix(_Subpanel):
         column = layout.column(align=True)
         column.operator("rotate_about_point.copy_matrix", icon="COPYDOWN")
         column.operator("rotate_about_point.copy_python", icon="CONSOLE")
+
+
+def _with_eye(layout: UILayout, context: Context, button: str) -> UILayout:
+    """A row for a button, which starts with the switch that has its copies outlined."""
+    props, row = panel_of(context), layout.row(align=True)
+    row.use_property_split = False
+    icon: IconItems = "HIDE_OFF" if props.outlined == button else "HIDE_ON"
+    row.prop_enum(props, "outlined", button, text="", icon=icon)
+    return row
 
 
 def _turn_or_error(context: Context) -> Turn | str | None:

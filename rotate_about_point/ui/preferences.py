@@ -16,7 +16,7 @@ _DEFAULTS = SimpleNamespace(preview="IN_USE", colour=(0.25, 0.9, 1.0), tab="Item
 _PREVIEWS = (
     ("IN_USE", "Once Used", "Show it once you have changed a setting or used the tool", 0),
     ("OPEN", "While Open", "Show it whenever the panel is open", 1),
-    ("NEVER", "Never", "Show neither the preview nor the dial", 2),
+    ("NEVER", "Never", "Never show the preview", 2),
 )
 tab_listeners: list[Callable[[], None]] = []
 

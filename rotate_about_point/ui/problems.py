@@ -15,7 +15,7 @@ from ..scene.data.access import Item, label, locks_of, owner_of, present
 from ..scene.data.actions import drivers
 from ..scene.data.versions import select_bone
 from ..scene.report import Note, Problem, Report, first_few, summary
-from . import layouts
+from . import layouts, watching
 from .properties import panel_of
 from .selection import Outcome, allows
 
@@ -101,12 +101,15 @@ class ROTATE_ABOUT_POINT_OT_remedy(bpy.types.Operator):
         is_ours = _last.adjustable and last and last.bl_idname.endswith("_about_point")
         takes_it = is_ours and all(hasattr(last.properties, name) for name in remedy)
         redo: Any = bpy.ops.ed.undo_redo
-        if takes_it and redo.poll():
+        is_redone = takes_it and redo.poll()
+        if is_redone:
             for name, value in remedy.items():
                 setattr(last.properties, name, value)
             redo()
         for name, value in remedy.items():
             setattr(panel_of(context), name, value)
+        if is_redone:
+            watching.note_made()
         return {"FINISHED"}
 
 

@@ -27,6 +27,7 @@ from ..scene.data.access import Struct
 from . import watching
 
 _STORE = "rotate_about_point"
+_NOT_FOR_RING = ("angle", "slide", "spread", "assembly")
 _KINDS: dict[type, Callable[..., object]] = {
     bool: BoolProperty,
     int: IntProperty,
@@ -69,11 +70,20 @@ def _changed(owner: Any, context: Context) -> None:
     watching.note_used()
 
 
+def _steps_changed(owner: Any, context: Context) -> None:
+    """Ring takes no notice of this setting, so whoever changes it is after Make Copies."""
+    watching.note_used()
+    in_sidebar = context.region is not None and context.region.type == "UI"
+    if in_sidebar and watching.is_open(context, watching.COPIES):
+        owner.outlined = "COPIES"
+
+
 def _of_panel() -> dict[str, object]:
     """Every option, and the settings that only the panel has."""
     found: dict[str, object] = {}
     for name, option in OPTIONS.items():
-        found[name] = _property(option, default=option.usual, update=_changed)
+        update = _steps_changed if name in _NOT_FOR_RING else _changed
+        found[name] = _property(option, default=option.usual, update=update)
     # An operator cannot hold an object, only its name.
     found["pivot_object"] = PointerProperty(
         type=bpy.types.Object,
@@ -83,8 +93,15 @@ def _of_panel() -> dict[str, object]:
     )
     found["show_preview"] = BoolProperty(
         name="Preview",
-        description="Show the turn and its dial in the viewport",
+        description="Show the turn in the viewport",
         default=True,
+        options=set(),
+        update=_changed,
+    )
+    found["outlined"] = EnumProperty(
+        name="Preview",
+        description="Choose which button's copies the viewport shows",
+        items=_items(choices.OUTLINED),
         options=set(),
         update=_changed,
     )
@@ -124,6 +141,12 @@ def panel_settings(context: Context, operation: Operation = "ROTATE") -> Setting
     settings = settings_of(panel_of(context))
     hinged = operation == "ANIMATE" and panel_of(context).animate_with == "HINGE"
     return replace(settings, hinge="ALWAYS") if hinged else settings
+
+
+def ring_settings(settings: Settings) -> Settings:
+    """What the Ring button makes of the panel's."""
+    lap = replace(settings, rotation="AXIS_ANGLE", angle=math.tau, slide=0.0)
+    return replace(lap, spread=True, assembly=True)
 
 
 def pivot_values(pivot: ArrayLike, axis: ArrayLike) -> dict[str, object]:

@@ -3,13 +3,17 @@
 from dataclasses import replace
 from typing import Literal
 
+import numpy as np
 from bpy.types import Context, Operator
 
 from ..jobs import Selection, peek_turns
-from ..maths.turn import Turn
+from ..maths.turn import Turn, Vector3
+from ..options import Settings
 from ..scene import pivots
 from ..scene.data.access import present
+from ..scene.data.parents import descendants_of
 from ..scene.edit_mode import elements
+from . import memory
 from .properties import panel_settings
 
 # What an operator returns.
@@ -63,15 +67,32 @@ def is_heavy(selection: Selection) -> bool:
     return selection.in_edit_mode and sum(map(elements.size, selection.objects)) > _MOST_VERTICES
 
 
-def panel_turn(context: Context, selection: Selection) -> Turn | None:
+def panel_turn(
+    context: Context, selection: Selection, settings: Settings | None = None
+) -> Turn | None:
     """The panel's turn, for drawing: None if that would be slow, ValueError if there is none."""
-    settings = panel_settings(context)
+    settings = settings or panel_settings(context)
+    cursor = pivots.cursor_matrix(present(context.scene))
     if settings.pivot in ("MEDIAN", "BOUNDS", "CENTER", "GROUND") and is_heavy(selection):
         return None
-    if settings.pivot in ("CENTER", "GROUND") and context.mode == "OBJECT":
+    if settings.pivot in ("CENTER", "GROUND") and context.mode == "OBJECT" and selection.items:
         sizes = (len(getattr(obj.data, "vertices", ())) + 1000 for obj in selection.objects)
         if sum(sizes) > 10 * _MOST_VERTICES:  # Those are read in bulk, one object at a time.
             return None
+        point = _pivot_of_geometry(context, selection, settings.pivot)
+        settings = replace(settings, pivot="POINT", pivot_point=point)
     if settings.pivot == "INDIVIDUAL":
         selection = replace(selection, items=selection.items[:1])
-    return peek_turns(settings, selection, pivots.cursor_matrix(present(context.scene)))[0]
+    return peek_turns(settings, selection, cursor)[0]
+
+
+def _pivot_of_geometry(context: Context, selection: Selection, pivot: str) -> Vector3:
+    """It is read once for each change, since an object may have very many instances."""
+
+    def read() -> Vector3:
+        return peek_turns(Settings(pivot=pivot), selection, np.eye(4))[0].pivot
+
+    context.evaluated_depsgraph_get()
+    family = [*selection.objects, *descendants_of(selection.objects)]
+    given = [(obj.session_uid, obj.visible_get()) for obj in family]
+    return memory.kept(pivot, read, "CHANGED", family, given=given)

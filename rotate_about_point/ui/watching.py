@@ -5,21 +5,35 @@ redraw of a sidebar, those that did not are closed or on another tab.
 """
 
 from collections import defaultdict
-from typing import cast
+from typing import NamedTuple, cast
 
 import bpy
 from bpy.app.handlers import persistent
 from bpy.types import Context, SpaceView3D
 
 from ..scene.data.access import present
+from . import memory
 from .preferences import preferences_of
 
 PANEL, COPIES = "panel", "copies"
 TOOL = "rotate_about_point.tool"
 _SWITCH = "rotate_about_point.show_preview"
 
+
+class _Marks(NamedTuple):
+    """Where and when the tool drew something."""
+
+    region: int
+    view: object
+    changes: int
+    has_axis: bool
+
+
 turning_by_hand = False
 _in_use = False  # Since the file was opened.
+_marks: _Marks | None = None
+_is_made = False  # Whether the panel's turn has been made, and nothing has been set since.
+_made_with: object = None
 
 # By the address of the area.
 _drawing: defaultdict[int, set[str]] = defaultdict(set)
@@ -35,8 +49,54 @@ def note_drawn(context: Context, part: str) -> None:
 
 def note_used() -> None:
     """Call when the user changes a setting of the panel."""
-    global _in_use
+    global _in_use, _is_made
     _in_use = True
+    _is_made = False
+
+
+def note_made() -> None:
+    """Call when a turn has been made."""
+    global _is_made, _made_with
+    _is_made = True
+    _made_with = None
+
+
+def is_made(circumstances: object) -> bool:
+    """Whether an outline would show a second turn. That ends when the `circumstances` change."""
+    global _is_made, _made_with
+    if _made_with is None:
+        _made_with = circumstances
+    _is_made &= _made_with == circumstances
+    return _is_made
+
+
+def note_marks(context: Context, any_marks: bool, *, has_axis: bool) -> None:
+    """Call when the tool has something else to draw in the context's viewport, or nothing."""
+    global _marks
+    regions = {_marks.region} if _marks else set()
+    _marks = None
+    if any_marks:
+        _marks = _Marks(
+            present(context.region).as_pointer(), _view(context), memory.changes, has_axis
+        )
+        regions.add(_marks.region)
+    windows = present(context.window_manager).windows if regions else ()
+    for area in (area for window in windows for area in window.screen.areas):
+        for region in area.regions:
+            if region.as_pointer() in regions:
+                region.tag_redraw()
+
+
+def has_marks(context: Context) -> bool:
+    """Whether the tool's marks are for this viewport, and a click would still take them."""
+    if _marks is None or _marks.region != present(context.region).as_pointer():
+        return False
+    return turning_by_hand or (_marks.view == _view(context) and _marks.changes == memory.changes)
+
+
+def is_open(context: Context, part: str) -> bool:
+    """Whether a part of the panel is open in the context's sidebar."""
+    return bool(context.area) and part in _open.get(present(context.area).as_pointer(), ())
 
 
 def has_tool(context: Context) -> bool:
@@ -51,6 +111,8 @@ def previewed(context: Context) -> set[str]:
     when, switch = preferences_of(context).preview, present(context.scene).path_resolve(_SWITCH)
     if when == "NEVER" or not switch or turning_by_hand:
         return set()
+    if _marks and _marks.has_axis and has_marks(context):  # One axis at a time.
+        return set()
     if present(context.screen).is_animation_playing:
         return set()
     if not cast(SpaceView3D, context.space_data).show_region_ui:
@@ -63,6 +125,7 @@ def register() -> None:
     """Start watching sidebars."""
     _handlers.append(bpy.types.SpaceView3D.draw_handler_add(_after_sidebar, (), "UI", "POST_PIXEL"))
     bpy.app.handlers.load_post.append(_forget_use)
+    bpy.app.handlers.undo_post.append(_forget_made)
 
 
 def unregister() -> None:
@@ -71,6 +134,7 @@ def unregister() -> None:
     _drawing.clear()
     _open.clear()
     bpy.app.handlers.load_post.remove(_forget_use)
+    bpy.app.handlers.undo_post.remove(_forget_made)
     _forget_use()
 
 
@@ -78,6 +142,17 @@ def unregister() -> None:
 def _forget_use(*_: object) -> None:
     global _in_use
     _in_use = False
+    _forget_made()
+
+
+@persistent  # type: ignore[untyped-decorator]
+def _forget_made(*_: object) -> None:
+    global _is_made
+    _is_made = False
+
+
+def _view(context: Context) -> object:
+    return present(context.region_data).perspective_matrix.copy()
 
 
 def _after_sidebar() -> None:

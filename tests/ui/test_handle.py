@@ -1,7 +1,6 @@
-"""The mouse and the keys as an angle, seen from above at 50 pixels a unit."""
+"""The mouse as an angle, seen from above at 50 pixels a unit."""
 
 import math
-from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -22,33 +21,32 @@ def handle_at(axis=(0, 0, 1), degrees=0):
     return Handle(np.array([1.0, 2, 3]), np.array(axis, float), math.radians(degrees))
 
 
-def moved(handle, *places, fine=False, snap=False):
+def moved(handle, *places, fine=False, step=0):
     for place in places:
-        handle.move(VIEW, at(*place), fine=fine, snap=snap)
+        handle.move(VIEW, at(*place), fine=fine, step=math.radians(step))
     return math.degrees(handle.angle)
 
 
+def circle(handle, degrees, fine=False, step=0):
+    angles = np.radians(np.linspace(0, degrees, 40))
+    return moved(
+        handle, *np.transpose([3 * np.cos(angles), 3 * np.sin(angles)]), fine=fine, step=step
+    )
+
+
 @pytest.mark.parametrize(
-    ("keys", "degrees"),
-    [
-        ("22,5", 22.5),
-        ("360/8", 45),
-        ("360/", 360),
-        ("1/0", 0),
-        ("3-0", -30),
-        ("-3-0", 30),
-        ("-", 0),
-        ("45<", 4),
-        ("4a 5", 45),
-        ("4<", 10),
-    ],
+    ("axis", "keys", "expected"),
+    [(1, {}, 762), (-1, {}, -762), (1, {"fine": True}, 76.2), (1, {"step": 5}, 760)],
 )
-def test_typing_gives_degrees(keys, degrees):
-    handle = handle_at(degrees=10)
-    for key in keys:
-        kind = "BACK_SPACE" if key == "<" else "OTHER"
-        handle.type_in(SimpleNamespace(type=kind, unicode=key.strip("< ")))
-    assert math.degrees(handle.angle) == pytest.approx(degrees)
+def test_whole_turns_add_up(axis, keys, expected):
+    handle = Handle(np.zeros(3), np.array([0, 0, axis]))
+    assert circle(handle, 762, **keys) == pytest.approx(expected)
+
+
+def test_an_axis_seen_from_the_side_is_pushed_round():
+    handle = Handle(np.zeros(3), np.array([0.0, 1, 0]))
+    # The top goes right: counterclockwise about +Y.
+    assert moved(handle, (1, 0), (3, 0)) == pytest.approx(math.degrees(1))
 
 
 def test_the_angle_is_measured_at_the_pivot():
@@ -62,19 +60,9 @@ def test_crossing_the_pivot_or_moving_the_view_makes_no_jump():
     assert moved(handle, (1, 5)) == 0
 
 
-def test_shift_and_ctrl_together_snap_to_one_degree():
-    assert moved(handle_at(degrees=2.2), (4, 2), (1, 5), fine=True, snap=True) == pytest.approx(11)
-
-
 def test_the_grip_is_where_the_point_under_the_mouse_started():
     assert handle_at(degrees=90).grip(VIEW, at(1, 5)) == pytest.approx((4, 2, 3))
     assert handle_at(axis=(0, 1, 0)).grip(VIEW, at(1, 5)) is None
-
-
-def test_aiming_keeps_the_laps_that_were_dragged():
-    handle = handle_at(degrees=400)
-    handle.aim(np.array([3.0, 2, 0]), np.array([1.0, 7, 9]))
-    assert math.degrees(handle.angle) == pytest.approx(450)
 
 
 def test_a_vertex_points_at_the_mouse_on_its_own_level():

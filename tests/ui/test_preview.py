@@ -7,8 +7,10 @@ import numpy as np
 import pytest
 from mathutils import Matrix
 
+from pointer import counting_walks, scatter
+from rotate_about_point import Turn
 from rotate_about_point.jobs import Selection
-from rotate_about_point.ui.preview import drawing, outlines
+from rotate_about_point.ui.preview import drawing, outlines, sketch
 from scenes import add, collect, cube, instance, rig, select, snapshot
 
 SIZE = 200
@@ -58,8 +60,53 @@ def test_the_ghost_stands_where_the_object_will_land(picture, scene):
 
 def test_copies_have_ghosts_too(picture, panel):
     select(add(location=(6, 0, 0), data=cube(), scale=(2, 2, 2)))
-    panel.count = 2
+    panel.count, panel.outlined = 2, "COPIES"
     assert (picture()(-7, 1), picture(True)(-7, 1), picture(True)(1, -7)) == (False, True, False)
+
+
+def test_the_outline_of_a_ring_is_where_its_copies_go(picture, panel):
+    select(chair := add(location=(6, 0, 0), data=cube(), scale=(2, 2, 2)))
+    add("Cushion", (1.5, 0, 0), data=cube(), scale=(0.5, 0.5, 0.5), parent=chair)
+    panel.count, panel.angle = 1, math.pi / 2
+    marked = picture(True)
+    assert [marked(-7, 1), marked(-9.5, 0.5), marked(1, 7)] == [True, True, False]
+
+
+def test_the_outline_goes_once_the_turn_is_made_and_comes_back_when_wanted(picture, panel):
+    select(door := add("Door", (6, 0, 0), data=cube(), scale=(2, 2, 2)))
+    bpy.ops.object.rotate_about_point()
+    assert (picture()(-7, 1), picture()(0.5, 0)) == (False, True)  # The axis stays.
+    panel.angle = math.pi / 2
+    assert picture()(-7, 1)
+    bpy.ops.object.rotate_about_point()
+    assert not picture()(1, -7)
+    select(door, add("Other"))
+    assert picture()(1, -7)
+
+
+def test_the_outline_stands_on_the_floor_with_its_solid_parts(panel):
+    select(parent := add("Parent", (0, 0, 5), empty_display_size=9))
+    add("Box", (0, 3, 0), data=cube(), parent=parent)
+    add("Cutter", (0, -3, 0), data=cube(), parent=parent, display_type="WIRE")
+    found = outlines.outlines_of(bpy.context, Selection([parent]), with_children=True)
+    turn = sketch.on_floor(Turn((0, 0, 5), "X", math.pi / 2), found, False)
+    assert turn.apply((0, 3, 5)) == pytest.approx((0, 0, 0.5))
+
+
+@pytest.mark.parametrize("pivot", ["CENTER", "GROUND"])
+def test_a_redraw_reads_no_instances_until_they_change(picture, panel, pivot):
+    select(field := scatter(add("Rock", (0, 0, 0), data=cube()), side=10))
+    panel.pivot, bystander = pivot, add("Bystander")
+    with counting_walks() as walks:
+        picture()
+        assert walks
+        walks.clear()
+        bystander.location.x = panel.angle = 2
+        assert picture()(0.5, 0)
+        assert not walks
+        field.location.x = 3
+        assert picture()(3.5, 0)
+        assert walks
 
 
 @pytest.mark.parametrize("mode", ["EDIT", "POSE"])
@@ -95,7 +142,7 @@ def test_children_and_instances_have_ghosts_of_their_real_shape(picture):
 def test_a_dense_mesh_keeps_its_shape_within_the_budget(scene):
     bpy.ops.mesh.primitive_uv_sphere_add(segments=256, ring_count=128)
     selection = Selection([bpy.context.object])
-    ((_, lines),) = outlines.outlines_of(bpy.context, selection, with_children=False)
+    ((_, lines, _),) = outlines.outlines_of(bpy.context, selection, with_children=False)
     assert 300 < len(lines) <= 4000
     assert np.linalg.norm(lines, axis=2) == pytest.approx(1, abs=0.02)
 

@@ -106,7 +106,9 @@ def test_python_exits_cleanly_after_unregister():
 
 
 def test_enums_keep_their_numbers(panel):
-    for name, values in (STORED_ENUMS | {"animate_with": ["KEYS", "HINGE"]}).items():
+    for name, values in (
+        STORED_ENUMS | {"animate_with": ["KEYS", "HINGE"], "outlined": ["RING", "COPIES"]}
+    ).items():
         items = panel.bl_rna.properties[name].enum_items
         assert [items[value].value for value in values] == list(range(len(values)))
 

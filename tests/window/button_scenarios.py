@@ -114,15 +114,22 @@ def the_panel_says_what_is_changed_or_wrong():
     assert "Pick a pivot object" in (yield from said())
 
 
-def adjust_last_operation_has_the_operators_options():
-    for verb in map(str.lower, VERBS):
+def adjust_last_operation_has_only_the_rows_that_matter():
+    def rows(verb, **arguments):
         with driver.inside():
-            getattr(bpy.ops.object, f"{verb}_about_point")("EXEC_DEFAULT", True, pivot="CURSOR")
+            getattr(bpy.ops.object, f"{verb}_about_point")("EXEC_DEFAULT", True, **arguments)
         operator = type(context.window_manager.operators[-1])
         shown = properties_in((yield from buttons_of(operator, bpy.ops.screen.redo_last)))
-        own = [option for option in declared().values() if verb.upper() in option.calls]
-        expected = {option.name for option in own if not option.implies} | {"axis", "angle"}
-        assert shown == expected, shown ^ expected
+        assert shown >= {"pivot", "axis", "angle"}, shown
+        return shown - {"pivot", "axis", "angle"}
+
+    assert (yield from rows("rotate")) == set()
+    assert (yield from rows("rotate", on_floor=True)) == {"on_floor"}
+    assert (yield from rows("copy")) == {"count", "spread", "linked"}
+    assert (yield from rows("animate")) == {"start", "end", "easing", "follow_pivot"}
+    context.view_layer.objects.active.animation_data_clear()
+    context.view_layer.objects.active.lock_location = True, True, True
+    assert (yield from rows("rotate")) == {"ignore_locks"}
 
 
 def the_transform_menus_offer_what_works_in_their_mode():

@@ -5,7 +5,6 @@ import sys
 from contextlib import suppress
 
 import bpy
-import numpy as np
 from base_case import FOLDER, assert_door, panel, set_mode, undo, use_tool
 
 from support import driver, sets
@@ -22,31 +21,21 @@ def click_rotate():
     yield from driver.click(found["rotate"])
 
 
-def shows_ghost(place=GHOST_EDGE):
-    yield from driver.move((5, 5))
+def shows_ghost(place=GHOST_EDGE, mouse=(5, 5)):
+    yield from driver.move(mouse)
     yield from driver.settle(6)
     x, y = driver.on_screen(place)
     pixels = driver.screenshot()[y - 3 : y + 4, x - 3 : x + 4]
     return (pixels[..., 2] - pixels[..., 0]).max() > 0.25  # Light blue, on greys.
 
 
-def drag_dial(degrees, **modifiers):
-    use_tool()
-    yield from driver.settle()
-    x, y = driver.on_screen((1, 0, 0))
-    radius = 0.8 * context.preferences.view.gizmo_size
-    path = [
-        (round(x + radius * math.cos(angle)), round(y + radius * math.sin(angle)))
-        for angle in np.radians(200 + np.linspace(0, degrees, 7))
-    ]
-    yield from driver.drag(path, **modifiers)
-
-
 def the_button_turns_and_one_undo_restores():
     yield from click_rotate()
     assert_door(90)
+    assert not (yield from shows_ghost((-0.4, 0, 0)))
     yield from undo()
     assert_door(0)
+    assert (yield from shows_ghost())
 
 
 def a_quick_turn_uses_the_panels_pivot():
@@ -69,18 +58,14 @@ def adjusting_the_angle_keeps_the_pivot():
     assert_door(0)
 
 
-def the_dial_sets_the_angle():
-    yield from drag_dial(52)
-    assert abs(math.degrees(panel().angle) - 142) < 2, math.degrees(panel().angle)
+def a_keymap_can_still_drag_the_angle():
+    yield from driver.move(driver.on_screen((2.5, 0, 0)))
+    with driver.inside():
+        bpy.ops.rotate_about_point.drag_angle("INVOKE_DEFAULT")
+    yield from driver.move(driver.on_screen((2, 1.02, 0)), ctrl=True)
+    yield from driver.press("LEFTMOUSE")
+    assert abs(math.degrees(panel().angle) - 135) < 1e-3, math.degrees(panel().angle)
     assert_door(0)
-    yield from undo()
-    assert abs(math.degrees(panel().angle) - 90) < 1e-3
-    assert "Door" in bpy.data.objects
-
-
-def ctrl_snaps_the_dial():
-    yield from drag_dial(-51, ctrl=True)
-    assert abs(math.degrees(panel().angle) - 40) < 1e-3, math.degrees(panel().angle)
 
 
 def the_preview_follows_the_panel_and_the_pivot():

@@ -177,6 +177,8 @@ def _reaching_caches(objects: list[Object]) -> set[Object]:
 def frame_handler_names() -> list[str]:
     """The scripts that run on a frame change, but not during a playback."""
     found = [handler for handlers in _frame_handlers() for handler in handlers]
+    add_on = __name__.partition(".scene.")[0]  # Its own handlers move nothing.
+    found = [each for each in found if not str(getattr(each, "__module__", "")).startswith(add_on)]
     return [getattr(handler, "__name__", "a script") for handler in found]
 
 

@@ -7,22 +7,17 @@ is whatever has an action assigned: an object's animation data, or an NLA strip.
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator
-from contextlib import suppress
-from typing import TYPE_CHECKING, NamedTuple, cast
+from typing import TYPE_CHECKING, cast
 
 import bpy
 from bpy.types import (
     ID,
     Action,
-    Curve,
-    Depsgraph,
     FCurve,
     Modifier,
     NodesModifier,
-    Object,
     PoseBone,
 )
-from mathutils import Matrix, Vector
 
 from .access import Holder, Struct, present
 
@@ -30,16 +25,6 @@ if TYPE_CHECKING:
     from bpy.types import ActionChannelbag, ActionChannelbagFCurves, ActionKeyframeStrip, ActionSlot
 
 _SLOTS = bpy.app.version >= (4, 4, 0)
-_RAYS_MEET_ALL = bpy.app.version >= (4, 5, 0)
-
-
-class Hit(NamedTuple):
-    """Where a ray meets a face."""
-
-    place: Vector
-    face: int
-    obj: Object
-    world: Matrix
 
 
 def curves_of(holder: Holder) -> ActionChannelbagFCurves | None:
@@ -134,22 +119,6 @@ def set_node_input(modifier: Modifier, name: str, value: object) -> None:
 def select_bone(bone: PoseBone, state: bool) -> None:
     """Select or deselect a pose bone."""
     setattr(bone if hasattr(bone, "select") else bone.bone, "select", state)  # noqa: B010
-
-
-def ray_cast(graph: Depsgraph, origin: Vector, direction: Vector) -> Hit | None:
-    """What a ray meets first. Blender 4.2 overlooks the active object if it is text or a curve."""
-    found, place, _, face, obj, matrix = present(graph.scene).ray_cast(graph, origin, direction)
-    hits = [Hit(place, face, obj, matrix)] if found and obj else []
-    active = present(graph.view_layer).objects.active
-    if not _RAYS_MEET_ALL and active and isinstance(active.data, Curve) and active.visible_get():
-        world = active.matrix_world
-        local = world.inverted_safe()
-        with suppress(RuntimeError):  # It has no faces.
-            found, place, _, face = active.ray_cast(
-                local @ origin, local.to_3x3() @ direction, depsgraph=graph
-            )
-            hits += [Hit(world @ place, face, active, world)] if found else []
-    return min(hits, key=lambda hit: (hit.place - origin).length, default=None)
 
 
 def _node_properties(modifier: Modifier) -> Struct:

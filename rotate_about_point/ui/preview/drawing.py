@@ -18,13 +18,14 @@ from numpy.typing import ArrayLike
 from ...jobs import Selection
 from ...maths.arrays import Floats
 from ...maths.turn import Turn
+from ...options import Operation, Settings
 from .. import watching
 from ..preferences import preferences_of
-from ..properties import panel_of, panel_settings
+from ..properties import panel_of, panel_settings, ring_settings
 from ..selection import obstacle, panel_turn, selection_of
 from . import sketch
 from .individual import Individuals
-from .outlines import outlines_of, without_stuck
+from .outlines import outlines_of, sample, without_stuck
 
 _MOST_PIVOTS = 12
 _handlers: list[object] = []
@@ -62,48 +63,62 @@ class Pen:
 
 
 def draw(context: Context, with_copies: bool) -> None:
-    """Draw the panel's turn."""
-    selection = selection_of(context)
+    """Draw the axis, and what one button would do: Rotate, or else Ring or Make Copies."""
+    selection, settings = selection_of(context), panel_settings(context)
     with_copies = with_copies and context.mode == "OBJECT"
+    if with_copies and panel_of(context).outlined == "RING":
+        settings = ring_settings(settings)
+    outlined: Operation | None = "COPY" if with_copies else "ROTATE"
+    names = [item.name for item in sample(selection)]
+    cursor = present(context.scene).cursor.matrix.copy() if settings.pivot == "CURSOR" else None
+    if watching.is_made((names, cursor, context.mode, with_copies)) or obstacle(context):
+        outlined = None
     # The panel says what is wrong with a turn, and an object's matrix may not be finite.
     with suppress(ValueError), np.errstate(all="ignore"):
-        if panel_of(context).pivot == "INDIVIDUAL":
-            _draw_individuals(context, selection, with_copies)
-        elif turn := panel_turn(context, selection):
-            _draw_turn(context, selection, turn, with_copies)
+        if settings.pivot == "INDIVIDUAL":
+            _draw_individuals(context, Individuals(context, selection, settings), outlined)
+        elif turn := panel_turn(context, selection, settings):
+            pen = Pen(context, turn.pivot)
+            if outlined == "COPY":
+                copied = outlines_of(context, selection, with_children=settings.assembly)
+                _draw_ghosts(context, pen, sketch.copy_lines(turn, copied, settings))
+            elif outlined == "ROTATE":
+                _draw_turn(context, pen, without_stuck(selection, turn, settings), turn, settings)
+            pen.stroke(sketch.axis_lines(turn, pen.view), axis_colour(context), 1, 2)
 
 
-def _draw_individuals(context: Context, selection: Selection, with_copies: bool) -> None:
-    individuals = Individuals(context, selection, panel_settings(context))
+def _draw_individuals(
+    context: Context, individuals: Individuals, outlined: Operation | None
+) -> None:
     turns = list(islice(individuals.turns.values(), _MOST_PIVOTS))
     pen = Pen(context, turns[0].pivot)
-    ghost, theme = preferences_of(context).colour, present(context.preferences).themes[0]
-    if not obstacle(context):
-        if with_copies:
-            pen.stroke(individuals.copy_lines(), ghost, 0.45, 1)
-        pen.stroke(individuals.ghost_lines(), ghost, 0.8, 1.5)
-        pen.stroke(individuals.arc_lines(pen.view), theme.user_interface.gizmo_primary, 1, 2)
+    if outlined == "COPY":
+        _draw_ghosts(context, pen, individuals.copy_lines())
+    elif outlined == "ROTATE":
+        _draw_ghosts(context, pen, individuals.ghost_lines())
+        _draw_arcs(context, pen, individuals.arc_lines(pen.view))
     for turn in turns:
         pen = Pen(context, turn.pivot)
         pen.stroke(sketch.axis_lines(turn, pen.view), axis_colour(context), 1, 2)
 
 
-def _draw_turn(context: Context, selection: Selection, turn: Turn, with_copies: bool) -> None:
-    pen, settings = Pen(context, turn.pivot), panel_settings(context)
-    ghost, theme = preferences_of(context).colour, present(context.preferences).themes[0]
-    if with_copies and not obstacle(context):
-        copied = outlines_of(context, selection, with_children=settings.assembly)
-        pen.stroke(sketch.copy_lines(turn, copied, settings), ghost, 0.45, 1)
-    if not obstacle(context):
-        free = without_stuck(selection, turn, settings)
-        outlines = outlines_of(context, free, with_children=not settings.keep_children)
-        keep = settings.keep_orientation and not selection.in_edit_mode
-        pen.stroke(sketch.ghost_lines(turn, outlines, keep), ghost, 0.8, 1.5)
-        origins = np.array([outline.world[:3, 3] for outline in outlines]).reshape(-1, 3)
-        pen.stroke(
-            sketch.arc_lines(turn, origins, pen.view), theme.user_interface.gizmo_primary, 1, 2
-        )
-    pen.stroke(sketch.axis_lines(turn, pen.view), axis_colour(context), 1, 2)
+def _draw_turn(
+    context: Context, pen: Pen, selection: Selection, turn: Turn, settings: Settings
+) -> None:
+    outlines = outlines_of(context, selection, with_children=not settings.keep_children)
+    keep = settings.keep_orientation and not selection.in_edit_mode
+    whole = sketch.on_floor(turn, outlines, keep) if settings.on_floor else turn
+    _draw_ghosts(context, pen, sketch.ghost_lines(whole, outlines, keep))
+    origins = np.array([outline.world[:3, 3] for outline in outlines]).reshape(-1, 3)
+    _draw_arcs(context, pen, sketch.arc_lines(turn, origins, pen.view))
+
+
+def _draw_ghosts(context: Context, pen: Pen, lines: Floats) -> None:
+    pen.stroke(lines, preferences_of(context).colour, 0.8, 1.5)
+
+
+def _draw_arcs(context: Context, pen: Pen, lines: Floats) -> None:
+    pen.stroke(lines, present(context.preferences).themes[0].user_interface.gizmo_primary, 1, 2)
 
 
 def axis_colour(context: Context) -> Color:

@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Iterable, Iterator
 from dataclasses import replace
+from functools import partial
 from itertools import combinations, islice, product
 from typing import NamedTuple
 
@@ -24,12 +25,14 @@ from ...scene.data.hinges import Parts, with_bones
 from ...scene.data.links import nearest
 from ...scene.edit_mode import elements
 from ...scene.hinges.stripping import has_hinge
+from .. import memory
 from ..selection import is_heavy
 
 MOST_OUTLINES = 40  # Of the selection. Their children and instances have a budget of their own.
 _MOST_PARTS, _MOST_INSTANCES_SEARCHED = 200, 20_000
 _MOST_LINES, _MOST_EDGES = 40_000, 4_000  # In all, and of one mesh.
 _MOST_KEPT = 300
+_WIRES = ("WIRE", "BOUNDS")
 
 # By a mesh's address, size and box: the lines of those that take long to simplify.
 _simplified: dict[tuple[object, ...], Floats] = {}
@@ -47,6 +50,7 @@ class Outline(NamedTuple):
 
     world: Floats
     lines: Floats
+    solid: int = 0  # So many of the first lines are of what On Floor stands on the floor.
 
 
 def outlines_of(
@@ -59,16 +63,16 @@ def outlines_of(
             [] if is_heavy(selection) else map(elements.selected_positions, map(owner_of, items))
         )
         return [Outline(affine(np.eye(3), p.mean(axis=0)), _box(p)) for p in boxes if len(p)]
-    parts: dict[Item, list[Floats]] = {item: [] for item in items}
-    room = _MOST_LINES
     leaders = {item: item for item in items}
     if with_children and items:
         leaders |= _children(context, items, apart)
-    for item, matrix, lines in islice(_parts(context, leaders), _MOST_PARTS):
-        lines = lines if len(lines) <= room else _box(lines.reshape(-1, 3))
-        parts[item].append(transform(matrix, lines))
-        room = max(room - len(lines), len(_BOX))
-    return [Outline(pivots.world_matrix(item), np.concatenate(own)) for item, own in parts.items()]
+    context.evaluated_depsgraph_get()
+    parts = dict(islice(leaders.items(), _MOST_PARTS))
+    given = [(part.as_pointer(), leader.as_pointer()) for part, leader in parts.items()]
+    read = partial(_outlines, context, items, parts)
+    return memory.kept(
+        ("outlines", with_children), read, "CHANGED", map(owner_of, parts), given=given
+    )
 
 
 def without_stuck(selection: Selection, turn: Turn, settings: Settings) -> Selection:
@@ -92,6 +96,29 @@ def placed(lines: Floats, worlds: Floats) -> Floats:
 def sample(selection: Selection) -> list[Item]:
     """As many as get an outline, evenly spread."""
     return list(selection.items[:: -(-len(selection.items) // MOST_OUTLINES) or 1])
+
+
+def _outlines(context: Context, items: list[Item], leaders: dict[Item, Item]) -> list[Outline]:
+    solid: dict[Item, list[Floats]] = {item: [_CROSS[:0]] for item in items}
+    helpers: dict[Item, list[Floats]] = {item: [] for item in items}
+    room = _MOST_LINES
+    for part, matrix, lines in islice(_parts(context, leaders), _MOST_PARTS):
+        lines = lines if len(lines) <= room else _box(lines.reshape(-1, 3))
+        is_helper = len(lines) == len(_CROSS) or _is_helper(part)
+        (helpers if is_helper else solid)[leaders[part]].append(transform(matrix, lines))
+        room = max(room - len(lines), len(_BOX))
+    return [
+        Outline(
+            pivots.world_matrix(item),
+            np.concatenate([*solid[item], *helpers[item]]),
+            sum(map(len, solid[item])),
+        )
+        for item in items
+    ]
+
+
+def _is_helper(part: Item) -> bool:
+    return not isinstance(part, Object) or part.type == "CAMERA" or part.display_type in _WIRES
 
 
 def _is_locked(item: Item, goal: Goal) -> bool:
@@ -127,21 +154,21 @@ def _hinge_empties(objects: Iterable[Object]) -> set[Object]:
 
 
 def _parts(context: Context, leaders: dict[Item, Item]) -> Iterator[tuple[Item, Floats, Floats]]:
-    """For each part, and then for their instances: its leader, a world matrix, and local lines."""
+    """For each part, and then for their instances: the part, a world matrix, and local lines."""
     graph = context.evaluated_depsgraph_get()
     instancers = set()
-    for part, leader in leaders.items():
+    for part in leaders:
         if not isinstance(part, Object):
             lines = _cone(_WAIST, (0, 0, 0), (0, 1, 0)) * float(part.bone.length)
         else:
             lines = _object_lines(part.evaluated_get(graph))
             if part.is_instancer or part.modifiers or part.type in ("CURVE", "FONT", "SURFACE"):
                 instancers.add(part)
-        yield leader, pivots.world_matrix(part), lines
+        yield part, pivots.world_matrix(part), lines
     for instance in islice(graph.object_instances, _MOST_INSTANCES_SEARCHED if instancers else 0):
         if instance.parent and (owner := instance.parent.original) in instancers:
             lines = _object_lines(present(instance.object))
-            yield leaders[present(owner)], np.array(instance.matrix_world, np.float64), lines
+            yield present(owner), np.array(instance.matrix_world, np.float64), lines
 
 
 def _object_lines(evaluated: Object) -> Floats:

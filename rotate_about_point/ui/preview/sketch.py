@@ -9,7 +9,7 @@ from ...jobs import turn_per_copy
 from ...maths.arrays import Floats
 from ...maths.goal import Goal
 from ...maths.matrices import transform
-from ...maths.turn import Turn
+from ...maths.turn import Turn, then_moved
 from ...options import Settings
 from .outlines import Outline, placed
 
@@ -73,8 +73,15 @@ def ghost_lines(
 ) -> Floats:
     """The outlines after 1, 2, … `count` times the turn."""
     goal = Goal.of([turn], np.arange(1.0, count + 1)[None], keep_orientation)
-    ghosts = [placed(lines, goal.motions(world[None, None])[0]) for world, lines in outlines]
+    ghosts = [placed(each.lines, goal.motions(each.world[None, None])[0]) for each in outlines]
     return np.concatenate([NO_LINES, *ghosts])
+
+
+def on_floor(turn: Turn, outlines: list[Outline], keep_orientation: bool) -> Turn:
+    """The turn after which the outlines stand on the floor."""
+    solids = [each._replace(lines=each.lines[: each.solid]) for each in outlines]
+    heights = ghost_lines(turn, solids, keep_orientation)[..., 2]
+    return then_moved(turn, np.array([0, 0, -heights.min()])) if heights.size else turn
 
 
 def copy_lines(turn: Turn, outlines: list[Outline], settings: Settings) -> Floats:

@@ -1,51 +1,62 @@
-"""Turns the mouse's way round an axis, and typed digits, into an angle."""
+"""Turns the mouse's way round an axis into an angle."""
 
 from __future__ import annotations
 
 import math
-from contextlib import suppress
 
 import numpy as np
-from bpy.types import Event
+from bpy.types import Context, Event
 
 from ...maths.arrays import Floats
 from ...maths.matrices import cross
-from ...maths.rotations import wrapped
+from ...maths.meeting import angle_between
 from ...maths.turn import Turn
+from ...scene.data.access import present
 from .view import View
 
-_DEAD_ZONE = 20  # Pixels round the pivot, in which the mouse has no direction to speak of.
-_EDGE_ON = 0.2  # Under this cosine the circle is too thin to point at, and the mouse pushes it.
+_DEAD_ZONE = 20  # Pixels round the axis, in which the mouse has no direction to speak of.
+_EDGE_ON = 0.12  # Under this cosine the circle is too thin to point at, and the mouse pushes it.
 _RADIANS_PER_PIXEL, _FINE = 0.01, 0.1
-_STEP, _FINE_STEP = math.radians(5), math.radians(1)
 
 
 class Handle:
     """Adds up small moves, so whole turns count and the view may change in between."""
 
-    def __init__(self, pivot: Floats, axis: Floats, angle: float = 0.0) -> None:
-        self.pivot, self.axis, self.dragged = pivot, axis, angle
-        self.typed, self._step = "", 0.0
+    def __init__(
+        self, pivot: Floats, axis: Floats, angle: float = 0.0, level: Floats | None = None
+    ) -> None:
+        """The mouse moves in the plane through `level`, or else through the pivot."""
+        self.pivot = pivot
+        self.axis = axis
+        self.dragged = angle
+        self._level = pivot if level is None else level
+        self._step = 0.0
         self._last: Floats | None = None
 
     @property
     def angle(self) -> float:
-        """What is typed, or else what is dragged."""
-        if self.typed:
-            top, _, bottom = self.typed.partition("/")
-            with suppress(ValueError, ZeroDivisionError):
-                return math.radians(float(top) / float(bottom or 1))
-            return 0.0
+        """After snapping."""
         return round(self.dragged / self._step) * self._step if self._step else self.dragged
+
+    @property
+    def centre(self) -> Floats:
+        """The point of the axis that the mouse goes round."""
+        return np.asarray(self.pivot + self.axis * ((self._level - self.pivot) @ self.axis))
 
     def let_go(self) -> None:
         """The next move only takes hold again."""
         self._last = None
 
-    def move(self, view: View, mouse: Floats, *, fine: bool, snap: bool) -> None:
-        """Follow the mouse."""
-        self._step = (_FINE_STEP if fine else _STEP) if snap else 0.0
-        centre = view.project(self.pivot)
+    def set(self, angle: float) -> None:
+        """Take an exact angle."""
+        self.dragged = angle
+        self._step = 0.0
+        self.let_go()
+
+    def move(self, view: View, mouse: Floats, *, fine: bool, step: float) -> None:
+        """Follow the mouse. A `step` other than 0 snaps the angle."""
+        self._step = step
+        centre = view.project(self.centre)
         if not np.linalg.norm(mouse - centre) > _DEAD_ZONE * view.scale:
             return self.let_go()
         last, self._last = self._last, mouse
@@ -53,9 +64,10 @@ class Handle:
             return None
         sight = view.ray(centre)[1]
         if abs(sight @ self.axis) > _EDGE_ON:
-            change = self.between(*(self._on_plane(view, point) for point in (last, mouse)))
+            start, end = (self._on_plane(view, at, self._level) for at in (last, mouse))
+            change = angle_between(self.axis, start - self.pivot, end - self.pivot)
         else:  # The near side of the circle goes with the mouse.
-            ahead = view.project(self.pivot + cross(sight, self.axis) * 1e-3) - centre
+            ahead = view.project(self.centre + cross(sight, self.axis) * 1e-3) - centre
             pixels = float((mouse - last) @ ahead / np.linalg.norm(ahead))
             change = pixels * _RADIANS_PER_PIXEL / view.scale
         self.dragged += float(np.nan_to_num(change)) * (_FINE if fine else 1)
@@ -65,35 +77,32 @@ class Handle:
         """The point that the dragged angle would bring under the mouse, if there is a clear one."""
         if not abs(view.ray(mouse)[1] @ self.axis) > _EDGE_ON:
             return None
-        return Turn(self.pivot, self.axis, -self.dragged).apply(self._on_plane(view, mouse))
-
-    def aim(self, start: Floats, target: Floats) -> None:
-        """Take the angle, nearest to the present one, that points `start` at `target`."""
-        self.dragged += float(wrapped(np.array(self.between(start, target) - self.dragged)))
-        self._step = 0.0
+        under_mouse = self._on_plane(view, mouse, self._level)
+        return Turn(self.pivot, self.axis, -self.dragged).apply(under_mouse)
 
     def point_at(self, view: View, mouse: Floats, start: Floats) -> None:
         """Have `start` point at the mouse."""
         if np.isfinite(target := self._on_plane(view, mouse, start)).all():
-            self.aim(start, target)
+            self.set(angle_between(self.axis, start - self.pivot, target - self.pivot))
 
-    def between(self, start: Floats, target: Floats) -> float:
-        """The angle about the axis from one point to another."""
-        one, other = (cross(self.axis, point - self.pivot) for point in (start, target))
-        return math.atan2(cross(one, other) @ self.axis, one @ other)
-
-    def type_in(self, event: Event) -> None:
-        """Take a key that is part of a number. As in Blender, minus changes the sign."""
-        character = "." if event.unicode == "," else event.unicode
-        if event.type == "BACK_SPACE":
-            self.typed = self.typed[:-1]
-        elif character == "-":
-            self.typed = self.typed[1:] if self.typed.startswith("-") else f"-{self.typed}"
-        elif character and character in "0123456789./":
-            self.typed = (self.typed + character)[:16]
-
-    def _on_plane(self, view: View, mouse: Floats, through: Floats | None = None) -> Floats:
+    def _on_plane(self, view: View, mouse: Floats, through: Floats) -> Floats:
         origin, direction = view.ray(mouse)
-        height = ((self.pivot if through is None else through) - origin) @ self.axis
-        with np.errstate(all="ignore"):  # Above the horizon, the plane is far away and not behind.
-            return np.asarray(origin + direction * abs(height / (direction @ self.axis)))
+        height = (through - origin) @ self.axis
+        with np.errstate(all="ignore"):
+            distance = height / (direction @ self.axis)
+            # Above the horizon, the plane is far away and not behind.
+            return np.asarray(
+                origin + direction * (distance if view.is_orthographic else abs(distance))
+            )
+
+
+def snap_step(context: Context, event: Event) -> float:
+    """The step that Blender's Rotate would snap to now, or 0. Ctrl reverses the magnet."""
+    tools = present(context.scene).tool_settings
+    if tools.use_snap and tools.use_snap_rotate:
+        snaps = not event.ctrl and not {"INCREMENT", "GRID"}.isdisjoint(tools.snap_elements)
+    else:
+        snaps = event.ctrl
+    step = tools.snap_angle_increment_3d_precision if event.shift else tools.snap_angle_increment_3d
+    # Blender stores it in float32, and 24 steps of 15° should make exactly one lap.
+    return math.radians(round(math.degrees(step), 4)) if snaps else 0.0

@@ -1,9 +1,9 @@
-"""Draws what a click would take, and the turn while it is dragged."""
+"""Draws what a click would take and the turn while it is dragged, and fills the status bar."""
 
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import bpy  # isort: skip  # The bpy module has to be loaded before blf can be found.
 import blf
@@ -22,24 +22,37 @@ from .picking import Pick
 
 @dataclass
 class Shown:
-    """What the tool has to show, and in which viewport."""
+    """What the tool has to show."""
 
-    region: int = 0
     mouse: Floats | None = None
     pick: Pick | None = None
     turn: Turn | None = None
-    handle: Floats | None = None  # The point that follows the mouse, before the turn.
-    text: str = ""
+    grip: Floats | None = None  # The point that follows the mouse, before the turn.
+    held: Pick | None = None  # What an earlier click took.
+    text: str = ""  # Beside the mouse.
+    keys: list[str] = field(default_factory=list)  # For the status bar.
 
 
 shown = Shown()
 _handlers: list[object] = []
 
 
-def show(context: Context, new: Shown | None = None) -> None:
-    """Replace what is shown."""
-    vars(shown).update(vars(new or Shown()), region=present(context.region).as_pointer())
-    present(context.region).tag_redraw()
+def show(context: Context, new: Shown) -> None:
+    """Replace what is shown, with something in the context's viewport."""
+    global shown
+    shown = new
+    has_marks = bool(new.text or new.turn or new.held)
+    watching.note_marks(context, has_marks, has_axis=bool(new.pick or new.turn))
+    present(context.workspace).status_text_set("  |  ".join(new.keys) or None)
+
+
+def hide(context: Context) -> None:
+    """Show nothing."""
+    global shown
+    if shown.keys and context.workspace:
+        context.workspace.status_text_set(None)
+    shown = Shown()
+    watching.note_marks(context, False, has_axis=False)
 
 
 def register() -> None:
@@ -52,27 +65,35 @@ def register() -> None:
 
 def unregister() -> None:
     """Stop."""
+    hide(bpy.context)
     while _handlers:
         bpy.types.SpaceView3D.draw_handler_remove(_handlers.pop(), "WINDOW")
 
 
-def _is_here(context: Context) -> bool:
-    in_use = watching.turning_by_hand or watching.has_tool(context)
-    return in_use and shown.region == present(context.region).as_pointer()
+def uses_radians(context: Context) -> bool:
+    """Whether the scene's unit for angles is the radian."""
+    return present(context.scene).unit_settings.system_rotation == "RADIANS"
+
+
+def angle_text(context: Context, angle: float) -> str:
+    """Such as 22.5°."""
+    if uses_radians(context):
+        return f"{round(angle, 4) + 0.0:g}"
+    return f"{round(math.degrees(angle), 2) + 0.0:g}°"
 
 
 def _lines() -> None:
     context = bpy.context
-    if not _is_here(context):
+    if not watching.has_marks(context):
         return
     colours = present(context.preferences).themes[0].user_interface
     if turn := shown.turn:
         pen = Pen(context, turn.pivot)
         pen.stroke(sketch.axis_lines(turn, pen.view), colours.gizmo_primary, 1, 2)
-        if shown.handle is not None:
-            lines = sketch.sector_lines(turn, shown.handle, pen.view)
+        if shown.grip is not None:
+            lines = sketch.sector_lines(turn, shown.grip, pen.view)
             pen.stroke(lines, preferences_of(context).colour, 1, 2)
-    if pick := shown.pick:
+    for pick in filter(None, (shown.held, shown.pick)):
         pen = Pen(context, pick.point)
         lines = np.concatenate([pick.lines, sketch.ring_lines(pick.point, pen.view, 7)])
         pen.stroke(lines, preferences_of(context).colour, 1, 4)
@@ -80,7 +101,7 @@ def _lines() -> None:
 
 def _text() -> None:
     context = bpy.context
-    if not (_is_here(context) and shown.text and shown.mouse is not None):
+    if not (watching.has_marks(context) and shown.text and shown.mouse is not None):
         return
     scale = present(context.preferences).system.ui_scale or 1.0
     blf.size(0, 15 * scale)
@@ -89,8 +110,3 @@ def _text() -> None:
         blf.color(0, grey, grey, grey, 1)
         blf.position(0, x, y, 0)
         blf.draw(0, shown.text)
-
-
-def degrees(angle: float) -> str:
-    """Such as 22.5°."""
-    return f"{round(math.degrees(angle), 2) + 0.0:g}°"

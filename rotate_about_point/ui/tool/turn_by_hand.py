@@ -1,51 +1,25 @@
-"""The tool's operators: one highlights what is under the mouse, and one turns."""
+"""The tool's operators: they highlight what is under the mouse, turn, and lay a face flat."""
 
 from __future__ import annotations
 
-from contextlib import ExitStack, suppress
+from dataclasses import asdict
 from typing import Any
 
 import bpy
-import numpy as np
-from bpy.types import Context, Event, Object
+from bpy.types import Context, Event, Operator
 
-from ... import jobs
-from ...maths.arrays import Floats, direction
 from ...maths.turn import Turn
+from ...options import OPTIONS
 from ...scene.data.access import present
-from ...scene.data.parents import descendants_of
-from .. import problems, watching
-from ..properties import panel_of, panel_settings, pivot_values
-from ..selection import Outcome, allows, obstacle, panel_turn, selection_of
-from .handle import Handle
-from .overlay import Shown, degrees, show
-from .picking import Pick, pick
+from .. import hand_turn, memory, problems, watching
+from ..properties import panel_settings, pivot_values
+from ..selection import Outcome, allows, obstacle
+from . import overlay
+from .gesture import Gesture
+from .navigation import is_navigation
+from .overlay import Shown, show
+from .pointing import laying, pointing
 from .view import View, mouse_of
-
-_POINTING = "Click an edge, a vertex, an origin or a face  |  Shift: round rim  |  Esc: cancel"
-_TURNING = (
-    "Type: degrees  |  X, Y, Z: axis  |  Ctrl: snap  |  Shift: fine  |  B: vertex to vertex"
-    "  |  Enter, click: confirm  |  Esc, right click: cancel"
-)
-_CHOOSING_START = "Click the vertex to turn from  |  Esc: cancel"
-_NAVIGATION = ("MIDDLEMOUSE", "WHEEL", "TRACKPAD", "NDOF", "MOUSEROTATE", "MOUSESMARTZOOM")
-
-
-def _pointing(context: Context, event: Event) -> Shown:
-    """What a click would take, with the axis that it would give."""
-    mouse = mouse_of(event)
-    if not (found := pick(context, View.of(context), mouse, rim=event.shift)):
-        return Shown()
-    turn = Turn(found.point, _panel_axis(context) if found.axis is None else found.axis, 0)
-    return Shown(mouse=mouse, pick=found, turn=turn, text=found.kind)
-
-
-def _panel_axis(context: Context) -> Floats:
-    with suppress(ValueError):
-        if turn := panel_turn(context, selection_of(context)):
-            return np.array(turn.axis)
-    props = panel_of(context)
-    return direction("Z" if props.axis == "CUSTOM" else props.axis, "axis")
 
 
 class ROTATE_ABOUT_POINT_OT_point(bpy.types.Operator):
@@ -55,137 +29,137 @@ class ROTATE_ABOUT_POINT_OT_point(bpy.types.Operator):
     bl_label = "Highlight Pivot"
     bl_options = {"INTERNAL"}
 
+    last_mouse: tuple[int, int] | None = None  # In the window, since the tool was chosen.
+
+    @classmethod
+    def poll(cls, context: Context) -> bool:
+        return bool(context.region_data) and not watching.turning_by_hand
+
     def invoke(self, context: Context, event: Event) -> Outcome:
-        show(context, None if obstacle(context) else _pointing(context, event))
+        type(self).last_mouse = event.mouse_x, event.mouse_y
+        reason = obstacle(context)
+        shown = Shown(keys=[reason]) if reason else pointing(context, View.of(context), event)
+        shown.keys += [] if shown.pick else ["Click, drag: select"]
+        show(context, shown)
         return {"PASS_THROUGH"}
 
 
-class ROTATE_ABOUT_POINT_OT_turn_by_hand(bpy.types.Operator):
+class ROTATE_ABOUT_POINT_OT_stop_pointing(bpy.types.Operator):
+    """Take the highlight away once the mouse has left the viewport"""
+
+    bl_idname = "rotate_about_point.stop_pointing"
+    bl_label = "Clear Pivot Highlight"
+    bl_options = {"INTERNAL"}
+
+    @classmethod
+    def poll(cls, context: Context) -> bool:
+        return bool(ROTATE_ABOUT_POINT_OT_point.last_mouse) and not watching.turning_by_hand
+
+    def invoke(self, context: Context, event: Event) -> Outcome:
+        # The window gets each move after the tool, which gets only those in its viewports.
+        if (event.mouse_x, event.mouse_y) != ROTATE_ABOUT_POINT_OT_point.last_mouse:
+            overlay.hide(context)
+            if not watching.has_tool(context):
+                ROTATE_ABOUT_POINT_OT_point.last_mouse = None
+                memory.forget()  # The shapes of dense meshes are large.
+        return {"PASS_THROUGH"}
+
+
+class _ByHand(bpy.types.Operator):
+    @classmethod
+    def poll(cls, context: Context) -> bool:
+        if watching.turning_by_hand:
+            return allows(cls, "Finish the present turn first")
+        return allows(cls, obstacle(context) if context.region_data else "Works in the 3D viewport")
+
+
+class ROTATE_ABOUT_POINT_OT_lay_flat(_ByHand):
+    """Turn the selection until the face under the mouse lies flat on the floor"""
+
+    bl_idname = "rotate_about_point.lay_flat"
+    bl_label = "Lay Face on Floor"
+    bl_options = {"INTERNAL"}
+
+    def invoke(self, context: Context, event: Event) -> Outcome:
+        turn = laying(context, View.of(context), mouse_of(event))
+        return _confirm(self, context, turn, on_floor=True) if turn else {"PASS_THROUGH"}
+
+
+class ROTATE_ABOUT_POINT_OT_turn_by_hand(_ByHand):
     """Click an edge, a vertex or a face, then turn the selection about it with the mouse"""
 
     bl_idname = "rotate_about_point.turn_by_hand"
     bl_label = "Rotate About Point by Hand"
 
-    _handle: Handle | None
-    _start: Floats | None  # The vertex that is being aligned.
-
-    @classmethod
-    def poll(cls, context: Context) -> bool:
-        return allows(cls, obstacle(context) if context.region_data else "Works in the 3D viewport")
-
     def invoke(self, context: Context, event: Event) -> Outcome:
-        self._handle, self._start, self._choosing_start = None, None, False
-        self._cleanup = ExitStack()
+        self._gesture, view = Gesture(context), View.of(context)
         # With the tool, the click that starts it also picks. From a menu or a key, the next does.
-        clicked = (
-            event.type == "LEFTMOUSE" and event.value == "PRESS" and watching.has_tool(context)
-        )
-        if clicked and not self._take_pivot(context, event):
-            return {"PASS_THROUGH"}
+        is_click = event.type == "LEFTMOUSE" and event.value in ("PRESS", "DOUBLE_CLICK")
+        if is_click and watching.has_tool(context):
+            self._gesture.press(context, view, event)
+            if not self._gesture.has_begun:
+                return {"PASS_THROUGH"}
         watching.turning_by_hand = True
-        self._cleanup.callback(setattr, watching, "turning_by_hand", False)
-        self._cleanup.callback(present(context.workspace).status_text_set, None)
-        self._update(context, event)
+        show(context, self._gesture.update(context, view, event))
         # Last, since an operator that has a handler must not be cancelled by an error in `invoke`.
         present(context.window_manager).modal_handler_add(self)
         return {"RUNNING_MODAL"}
 
     def cancel(self, context: Context) -> None:
-        self._cleanup.close()
-        if context.region:
-            show(context)
+        watching.turning_by_hand = False
+        overlay.hide(context)
+        self._gesture.close()
 
     def modal(self, context: Context, event: Event) -> Outcome:
-        handle, pressed = self._handle, event.value == "PRESS"
-        if event.type.startswith(_NAVIGATION) or (event.alt and event.type == "LEFTMOUSE"):
-            if handle:
-                handle.let_go()
+        if event.type.startswith("TIMER"):  # A change of view glides by a timer.
             return {"PASS_THROUGH"}
-        if pressed and event.type in ("ESC", "RIGHTMOUSE"):
+        if event.type == "INBETWEEN_MOUSEMOVE":
+            return {"RUNNING_MODAL"}
+        gesture, view = self._gesture, View.of(context)
+        is_press = event.value == "PRESS"
+        if not (is_press and gesture.type_in(event)):
+            if not (is_press and gesture.has_key(event)) and is_navigation(context, event):
+                gesture.let_go()
+                return {"PASS_THROUGH"}
+            if is_press and event.type in ("ESC", "RIGHTMOUSE"):
+                self.cancel(context)
+                return {"CANCELLED"}
+            if is_press:
+                gesture.press(context, view, event)
+        if gesture.result:
             self.cancel(context)
-            return {"CANCELLED"}
-        if pressed and event.type == "LEFTMOUSE" and not handle:
-            self._take_pivot(context, event)
-        elif pressed and event.type == "LEFTMOUSE" and self._choosing_start:
-            if found := pick(context, View.of(context), mouse_of(event)):
-                self._start, self._choosing_start = found.point, False
-        elif pressed and handle:
-            if event.type in ("LEFTMOUSE", "RET", "NUMPAD_ENTER"):
-                return self._confirm(context, handle)
-            if event.type in ("X", "Y", "Z"):  # The same key again gives the picked axis back.
-                axis = direction(event.type, "axis")
-                handle.axis = self._picked_axis if (handle.axis == axis).all() else axis
-            elif event.type == "B":
-                handle.dragged, handle.typed = 0.0, ""
-                self._start, self._choosing_start = None, True
-            else:
-                handle.type_in(event)
-        if not event.type.startswith(("TIMER", "INBETWEEN")):
-            self._update(context, event)
+            return _confirm(self, context, gesture.result, on_floor=gesture.on_floor)
+        show(context, gesture.update(context, view, event))
         return {"RUNNING_MODAL"}
 
-    def _take_pivot(self, context: Context, event: Event) -> bool:
-        if not (turn := _pointing(context, event).turn):
-            return False
-        self._picked_axis, selection = np.array(turn.axis), selection_of(context)
-        self._handle, self._shown = Handle(np.array(turn.pivot), self._picked_axis), turn
-        self._arm: Floats | None = None
-        self._snapped = False
-        moving = selection.objects if context.mode == "OBJECT" else []
-        self._moving: set[Object] = {*moving, *descendants_of(moving)}
-        self._show = self._cleanup.enter_context(jobs.live(panel_settings(context), selection))
-        return True
 
-    def _update(self, context: Context, event: Event) -> None:
-        handle, view, mouse = self._handle, View.of(context), mouse_of(event)
-        status = present(context.workspace).status_text_set
-        if not handle:
-            status(_POINTING)
-            return show(context, _pointing(context, event))
-        status(_CHOOSING_START if self._choosing_start else _TURNING)
-        found: Pick | None = None
-        if self._start is not None:
-            found = self._target(context, view, mouse, self._start)
-            self._snapped = bool(found)
-            if found:
-                handle.aim(self._start, found.point)
-            else:
-                handle.point_at(view, mouse, self._start)
-        elif not self._choosing_start:
-            handle.move(view, mouse, fine=event.shift, snap=event.ctrl)
-            self._arm = handle.grip(view, mouse)
-        turn = Turn(handle.pivot, handle.axis, handle.angle)
-        if turn != self._shown:
-            self._show(turn)
-            self._shown = turn
-        if self._choosing_start:
-            found = pick(context, view, mouse)
-        text = f"{handle.typed}°" if handle.typed else degrees(turn.angle)
-        grip = self._arm if self._start is None else self._start
-        return show(context, Shown(0, mouse, found, turn, grip, text))
-
-    def _target(self, context: Context, view: View, mouse: Floats, start: Floats) -> Pick | None:
-        """A point under the mouse. In Edit Mode, that may be the very one that is being moved."""
-        found = pick(context, view, mouse, ignored=self._moving)
-        if not found or found.axis is not None:
-            return None
-        is_itself = np.allclose(found.point, self._shown.apply(start), atol=1e-5)
-        return None if is_itself and not self._snapped else found
-
-    def _confirm(self, context: Context, handle: Handle) -> Outcome:
-        """Take the live turn back and make it again, so that it is keyed, reported and undone."""
-        self.cancel(context)
-        values = pivot_values(handle.pivot, handle.axis) | {"angle": handle.angle, "slide": 0.0}
-        for name, value in values.items():
-            setattr(panel_of(context), name, value)
-        operator: Any = bpy.ops.object
-        try:
-            operator.rotate_about_point("EXEC_DEFAULT", True)
-        except RuntimeError as error:
-            self.report({"ERROR"}, str(error).removeprefix("Error: ").strip())
-            return {"CANCELLED"}
-        problems.tell(self, problems.last_report())
-        return {"FINISHED"}
+def _confirm(operator: Operator, context: Context, turn: Turn, *, on_floor: bool) -> Outcome:
+    """Make the turn with the ordinary operator, so that it is keyed, reported and undone."""
+    overlay.hide(context)
+    operators: Any = bpy.ops.object
+    try:
+        if on_floor:  # It has no hinge for the panel to keep.
+            operators.rotate_about_point("EXEC_DEFAULT", True, **_laying_arguments(context, turn))
+        else:
+            with hand_turn.confirming(context, turn):
+                operators.rotate_about_point("EXEC_DEFAULT", True)
+    except RuntimeError as error:
+        operator.report({"ERROR"}, str(error).removeprefix("Error: ").strip())
+        return {"CANCELLED"}
+    problems.tell(operator, problems.last_report())
+    return {"FINISHED"}
 
 
-CLASSES = (ROTATE_ABOUT_POINT_OT_point, ROTATE_ABOUT_POINT_OT_turn_by_hand)
+def _laying_arguments(context: Context, turn: Turn) -> dict[str, object]:
+    settings = asdict(panel_settings(context))
+    arguments = {name: settings[name] for name, each in OPTIONS.items() if "ROTATE" in each.calls}
+    arguments |= pivot_values(turn.pivot, turn.axis) | {"angle": turn.angle, "slide": 0.0}
+    return arguments | {"on_floor": True, "keep_orientation": False, "keep_children": False}
+
+
+CLASSES = (
+    ROTATE_ABOUT_POINT_OT_point,
+    ROTATE_ABOUT_POINT_OT_stop_pointing,
+    ROTATE_ABOUT_POINT_OT_lay_flat,
+    ROTATE_ABOUT_POINT_OT_turn_by_hand,
+)

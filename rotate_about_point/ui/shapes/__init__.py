@@ -1,0 +1,1 @@
+"""What there is to point at in a scene, as arrays that are quick to search."""

@@ -96,10 +96,12 @@ def _hide(objects: list[Object], layer: ViewLayer) -> None:
     if len(objects) > _MANY and area and layer == bpy.context.view_layer:
         selected = list(layer.objects.selected)
         _select(selected, False)
-        _select(objects, True)
-        with bpy.context.temp_override(area=area):
-            bpy.ops.object.hide_view_set(unselected=False)
-        _select(selected, True)
+        try:
+            _select(objects, True)
+            with bpy.context.temp_override(area=area):
+                bpy.ops.object.hide_view_set(unselected=False)
+        finally:
+            _select(selected, True)
     for obj in objects:
         if not obj.hide_get(view_layer=layer):
             obj.hide_set(True, view_layer=layer)

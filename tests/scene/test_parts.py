@@ -55,6 +55,16 @@ def projected(helper):
     return obj
 
 
+def painted_by_nodes(helper):
+    bottle = scatter(add("Rock", data=cube()), name="Painted")
+    painted = with_decal(helper)
+    paint = bottle.modifiers[0].node_group.nodes.new("GeometryNodeSetMaterial")
+    paint.inputs["Material"].default_value = painted.active_material
+    bpy.data.objects.remove(painted)
+    bpy.context.collection.objects.unlink(bpy.data.objects["Rock"])
+    return bottle
+
+
 def mirrored_child(helper):
     return carried(modify(add("Child", data=cube()), "MIRROR", mirror_object=helper))
 
@@ -67,6 +77,7 @@ WAYS = {
     "child's constraint": (aiming, "Lamp", "place"),
     "material": (with_decal, "Bottle", "material"),
     "material's group": (lambda helper: with_decal(helper, in_group=True), "Bottle", "material"),
+    "nodes' material": (painted_by_nodes, "Painted", "material"),
     "drawing's modifier": (mirrored_drawing, "Drawing", "shape"),
     "drawing's layer": (drawn_on_a_parent, "Drawing", "shape"),
     "scatter": (lambda helper: scatter(helper, "RELATIVE"), "Field", "shape"),
@@ -96,7 +107,7 @@ def test_a_helper_that_stays_is_named(way, gradual):
 @pytest.mark.parametrize("way", WAYS)
 def test_an_assembly_takes_it_along(way, gradual):
     obj = WAYS[way][0](add("Helper", (3, 1, -2), data=cube()))
-    names = [o.name for o in bpy.data.objects if o.type == "MESH" and o.name != "Lamp"]
+    names = [o.name for o in bpy.context.scene.objects if o.type == "MESH" and o.name != "Lamp"]
     before = film(names, (1, 3, 5))
     report = turn([obj], gradual, assembly=True, hinge="NEEDED")
     assert report.problems == []

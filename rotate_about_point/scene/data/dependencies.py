@@ -81,6 +81,7 @@ class _Tree(NamedTuple):
 
     readers: list[Node]  # Those that read an object or a collection.
     passed: list[Link]  # What other nodes may pass to them.
+    materials: list[Material]
     reads_world: bool
 
 
@@ -189,6 +190,9 @@ class Dependencies:
         drawing.reads_world |= tree.reads_world
         passed = [*_links(modifier, Use.OTHER), *tree.passed]
         drawing.links += passed
+        given = (value for _, value in versions.node_inputs(modifier))
+        for material in (*tree.materials, *given):
+            drawing.links += self.material(material) if isinstance(material, Material) else ()
         for node in tree.readers:
             socket = node.inputs[0]
             use = Use.HELPER if getattr(node, "transform_space", "") == "RELATIVE" else Use.SOURCE
@@ -250,7 +254,10 @@ def _read_tree(group: NodeTree | None) -> _Tree:
             passed += [link for part in (node, *sockets) for link in _links(part, Use.OTHER)]
         elif _is_used(node):
             readers.append(node)
-    return _Tree(readers, passed, any(node.bl_idname in _WORLD_NODES for node in nodes))
+    every = (socket for node in nodes for socket in node.inputs)
+    given = (getattr(s, "default_value", None) for s in every if s.type == "MATERIAL")
+    materials = list(filter(None, (*given, *(getattr(node, "material", None) for node in nodes))))
+    return _Tree(readers, passed, materials, any(node.bl_idname in _WORLD_NODES for node in nodes))
 
 
 def _nodes(group: NodeTree | None) -> list[Node]:

@@ -16,6 +16,7 @@ from bpy.types import (
     FCurve,
     Modifier,
     NodesModifier,
+    Object,
     PoseBone,
 )
 

@@ -4,9 +4,11 @@ import json
 import os
 import subprocess
 import sys
+from contextlib import suppress
 from pathlib import Path
 
 import bpy
+import pytest
 
 from scenes import add, select
 
@@ -43,7 +45,8 @@ def door_in(path):
 def start(*arguments, command=COMMAND, **options):
     options.setdefault("env", os.environ | {"PYTHONPATH": str(ROOT)})
     pipes = dict.fromkeys(("stdout", "stderr"), subprocess.PIPE)
-    return subprocess.Popen([*command, *arguments, "--json"], text=True, **pipes, **options)
+    line = [*command, *arguments, "--json"]
+    return subprocess.Popen(line, text=True, errors="replace", **pipes, **options)
 
 
 def finish(process):
@@ -51,7 +54,20 @@ def finish(process):
     out, err = process.communicate(timeout=300)
     assert "Traceback" not in err
     results = [json.loads(line) for line in out.splitlines()]
-    return process.returncode, {result["input"]: result for result in results}, err
+    return process.returncode, {portable(result["input"]): result for result in results}, err
+
+
+def portable(text):
+    """With the slashes that the tests write."""
+    return text.replace(os.sep, "/")
+
+
+def link(name, target):
+    """Make a symbolic link, or skip the test: Windows needs a privilege for it."""
+    with suppress(OSError):
+        Path(name).symlink_to(target, target_is_directory=os.path.isdir(target))
+    if not Path(name).is_symlink():
+        pytest.skip("No symbolic link can be made here")
 
 
 def run(*arguments, **options):
@@ -60,4 +76,6 @@ def run(*arguments, **options):
 
 def files(folder="."):
     """The bytes of everything in a folder, hidden files too."""
-    return {str(path): path.read_bytes() for path in Path(folder).rglob("*") if path.is_file()}
+    return {
+        path.as_posix(): path.read_bytes() for path in Path(folder).rglob("*") if path.is_file()
+    }

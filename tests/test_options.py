@@ -11,7 +11,7 @@ import pytest
 from commands import ROOT
 from rotate_about_point import api
 from rotate_about_point.batch.asking import arguments, flags
-from rotate_about_point.batch.job.journal import Journal
+from rotate_about_point.batch.job.journal import name_of
 from rotate_about_point.options import OPTIONS
 
 # The names of the journals that release 1.1.0 wrote. --resume has to find them.
@@ -152,4 +152,4 @@ def test_a_flag_sets_its_option_or_is_refused(name, operation, capsys):
 
 @pytest.mark.parametrize(("line", "name"), JOURNALS)
 def test_resume_finds_the_journal_of_an_earlier_release(line, name):
-    assert Journal.of(order(line))._path.name == f"{name}.jsonl"
+    assert name_of(order(line)) == f"{name}.jsonl"

@@ -2,6 +2,7 @@
 
 import os
 import sys
+from pathlib import Path
 
 _commands: list[object] = []
 
@@ -25,7 +26,10 @@ def _run_in_blender(argv: list[str]) -> int:
 
     from .command import main
 
-    status = main(argv, blender=bpy.app.binary_path)
+    package = __name__.rpartition(".")[0]
+    is_extension = package.startswith("bl_ext.")
+    folder = Path(bpy.utils.extension_path_user(package)) if is_extension else None
+    status = main(argv, blender=bpy.app.binary_path, extension_folder=folder)
     sys.stdout.flush()
     os.dup2(2, 1)  # Whatever Blender prints as it quits is not a result.
     return status

@@ -10,6 +10,7 @@ from collections import Counter
 from contextlib import suppress
 from dataclasses import asdict
 from importlib.util import find_spec
+from pathlib import Path
 
 from .asking import arguments, flags, tasks
 from .editing import obstacle
@@ -20,8 +21,16 @@ from .messages import NO_BPY, Order, Result
 _NOTES_SHOWN = 5
 
 
-def main(argv: list[str] | None = None, *, blender: str | None = None) -> int:
-    """Run the command and return its exit status. `blender` is the application, if in one."""
+def main(
+    argv: list[str] | None = None,
+    *,
+    blender: str | None = None,
+    extension_folder: Path | None = None,
+) -> int:
+    """Run the command and return its exit status.
+
+    Inside the application, `blender` is its path, and journals go into `extension_folder`.
+    """
     parser = flags.make_parser("blender -c rotate_about_point" if blender else "rotate-about-point")
     try:
         options = arguments.parse(parser, sys.argv[1:] if argv is None else argv)
@@ -30,14 +39,15 @@ def main(argv: list[str] | None = None, *, blender: str | None = None) -> int:
             order = arguments.order_of(options)
             if not (blender or find_spec("bpy")) and _all_need_blender(todo, order):
                 parser.exit(2, f"{parser.prog}: error: {NO_BPY}\n")
-            job = runner.Job(todo, order, options)
+            job = runner.Job(todo, order, options, extension_folder)
         except ValueError as error:
             parser.error(str(error))
     except SystemExit as stop:
         return int(stop.code or 0)
 
-    for number in (signal.SIGINT, signal.SIGTERM):  # Blender has its own handler for Ctrl+C.
-        signal.signal(number, job.stop)
+    for name in ("SIGINT", "SIGTERM", "SIGBREAK"):  # Blender has its own handler for Ctrl+C.
+        if hasattr(signal, name):
+            signal.signal(getattr(signal, name), job.stop)
     if job.warning:
         _say(job.warning)
     counts, started, heard = Counter[str](), time.monotonic(), True
@@ -97,7 +107,5 @@ def _tell(position: str, result: Result) -> None:
 
 
 def _say(line: str) -> None:
-    """Names come from files, and must not be able to steer the terminal."""
     with suppress(OSError):
-        text = "".join(c if c.isprintable() else ascii(c)[1:-1] for c in line)
-        print(text, file=sys.stderr, flush=True)
+        print(flags.as_text(line), file=sys.stderr, flush=True)

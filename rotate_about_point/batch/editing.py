@@ -78,7 +78,7 @@ def edit(
     result.turned = model.names
     del model  # A large file is not held twice.
     _check(_read(staged, paths.format).landmarks(), expected, matrix)
-    staged.rename(working)
+    saving.move(staged, working)
     result.status = "ok"
     result.matrix = matrix.tolist()
     result.notes += [*notes, *dict.fromkeys(sides.notes)]

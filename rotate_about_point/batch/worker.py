@@ -1,5 +1,6 @@
 """The process that turns one file after another, and writes a temporary copy of each."""
 
+import io
 import json
 import os
 import signal
@@ -28,22 +29,22 @@ def serve() -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # The command ends its workers itself.
     answers = os.dup(1)
     os.dup2(2, 1)
+    for stream in (sys.stdout, sys.stderr):  # Exporters print paths, which a code page may lack.
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(encoding="utf-8", errors="backslashreplace")
 
     def send(message: object) -> None:
-        with open(answers, "w", encoding="ascii", closefd=False) as pipe:
-            pipe.write(f"\n{MARK}{json.dumps(message)}\n")
+        with open(answers, "w", encoding="ascii", closefd=False) as file:
+            file.write(f"\n{MARK}{json.dumps(message)}\n")
 
     send("ready")
+    paths = None
     for line in sys.stdin:
         order, places = json.loads(line)
         paths = Paths(**places)
-        result = carry_out(Order(**order), paths)
-        try:
-            send(asdict(result))
-        except OSError:  # The command was killed.
-            if paths.temporary:
-                saving.discard(Path(paths.temporary))
-            return
+        send(asdict(carry_out(Order(**order), paths)))
+    if paths and paths.temporary:  # The command was killed, or it would have ended this process.
+        saving.discard(Path(paths.temporary))
 
 
 def carry_out(order: Order, paths: Paths) -> Result:
@@ -52,7 +53,7 @@ def carry_out(order: Order, paths: Paths) -> Result:
 
 
 def carry_out_without_blender(order: Order, paths: Paths) -> Result | None:
-    """The same in any thread of any process, or None if the file needs Blender."""
+    """The same in any process, or None if the file needs Blender."""
 
     def refuse() -> None:
         raise _NeedsWorker

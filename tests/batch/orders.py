@@ -29,7 +29,6 @@ def convert(source, output, line="--all --pivot 1,0,0 --angle 90", picture=None,
     result = carry_out(order_of(line), paths)
     if output:
         if result.status != "failed":
-            saving.publish_sides(temporary, output, replace=True)
-            temporary.replace(output)
+            saving.publish(temporary, output, replace=True)
         saving.discard(temporary)
     return result

@@ -5,7 +5,6 @@ It lets the tests of the command and the runner choose when a worker crashes or 
 
 import json
 import os
-import signal
 import sys
 import time
 
@@ -30,12 +29,12 @@ for line in sys.stdin:
     if paths["temporary"]:
         write(paths["temporary"], f"{content}turned\n")
         for name, text in script.get("sides", {}).items():
-            write(f"{paths['temporary']}.sides/{name}", text)
+            write(f"{paths['temporary'].removesuffix('.partial')}.dir/{name}", text)
     if content.count("meddled\n") < script.get("times", 0):
         write(script["meddle"], "meddled\n", "a")
     print(script.get("say", ""), end="", file=sys.stderr, flush=True)
-    if "interrupt" in script:
-        os.kill(os.getppid(), signal.SIGINT)
+    while "until" in script and not os.path.exists(script["until"]):
+        time.sleep(0.01)
     time.sleep(script.get("sleep", 0))
     if "exit" in script:
         sys.exit(script["exit"])

@@ -7,7 +7,7 @@ import bpy
 import pytest
 
 import oracle
-from commands import QUARTER, door_in, doorway, files, reopen, run, save
+from commands import QUARTER, door_in, doorway, files, portable, reopen, run, save
 from scenes import add, assert_at, cube, drive, linked_object, play, rig, select, wander, world
 
 BASE_CASE = oracle.screw((1, 0, 0), (0, 0, 1), math.pi / 2)
@@ -23,7 +23,8 @@ def test_a_folder_is_mirrored():
     status, results, err = run("in", "in/a.blend", *QUARTER, "--output-dir", "out", "--jobs", "2")
     assert status == 0
     assert results["in/a.blend"] == {
-        **{"input": "in/a.blend", "output": "out/a.blend", "status": "ok", "turned": ["Door"]},
+        **{"input": str(Path("in/a.blend")), "output": str(Path("out/a.blend"))},
+        **{"status": "ok", "turned": ["Door"]},
         **{"problems": [], "matrix": BASE_CASE.round().tolist(), "error": None, "notes": []},
     }
     assert "[3/3] ok" in err
@@ -138,8 +139,8 @@ def test_relative_paths_resolve_from_the_output(tmp_path):
     save("in/a.blend")
     run("in/a.blend", *QUARTER, "--output-dir", "out/deep")
     reopen("out/deep/a.blend")
-    assert bpy.data.images["Wood"].filepath == "//../../in/maps/wood.png"
-    assert bpy.data.libraries[0].filepath == "//../../in/library.blend"
+    assert portable(bpy.data.images["Wood"].filepath) == "//../../in/maps/wood.png"
+    assert portable(bpy.data.libraries[0].filepath) == "//../../in/library.blend"
     assert not bpy.data.objects["Linked"].is_missing
 
 

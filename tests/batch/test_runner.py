@@ -1,50 +1,17 @@
 """What the command does around its workers, whatever those do."""
 
-import json
 import os
-import re
-import shlex
 import signal
 import sys
+import threading
 from pathlib import Path
 
 import pytest
 
+from batch.scripted import history, make
+from commands import link
 from rotate_about_point.batch import command
-from rotate_about_point.batch.job.saving import temporary_path
-
-pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="uses a shell and signals")
-
-
-@pytest.fixture
-def run(tmp_path_factory, monkeypatch, capsys):
-    """Gives the exit status, the JSON results, and the lines of standard error."""
-    home = tmp_path_factory.mktemp("home")
-    monkeypatch.setenv("XDG_STATE_HOME", str(home))
-    worker = [sys.executable, "-I", "-S", str(Path(__file__).with_name("scripted_worker.py"))]
-    (home / "blender").write_text(f"#!/bin/sh\nexec {shlex.join(worker)}\n")
-    (home / "blender").chmod(0o755)
-
-    def run(line, blender=str(home / "blender")):
-        status = command.main(["--angle", "90", *line.split()], blender=blender)
-        out, err = capsys.readouterr()
-        said = re.sub(r" in \d{1,2}\.\d s\.", ".", err).splitlines()
-        return status, list(map(json.loads, out.splitlines())), said
-
-    handlers = {n: signal.getsignal(n) for n in (signal.SIGINT, signal.SIGTERM)}
-    yield run
-    for number, handler in handlers.items():
-        signal.signal(number, handler)
-
-
-def make(name, **script):
-    Path("in").mkdir(exist_ok=True)
-    Path(f"in/{name}.blend").write_text(f"{json.dumps(script)}\n")
-
-
-def history(folder):
-    """What has been added to each file, hidden ones too."""
-    return {path.name: path.read_text().splitlines()[1:] for path in Path(folder).iterdir()}
+from rotate_about_point.batch.job import process
 
 
 def problems(count):
@@ -83,7 +50,7 @@ def test_a_dry_run_says_so_and_names_a_picture_only_if_there_is_one(run):
     status, results, said = run("in --dry-run --json --pictures shots")
     assert (status, said[-1]) == (0, "2 ok. Dry run: nothing was written.")
     assert [(r["output"], r["picture"]) for r in results] == [
-        (None, "shots/a.blend.png"),
+        (None, str(Path("shots/a.blend.png"))),
         (None, None),
     ]
     assert "picture" not in run("in --dry-run --json")[1][0]
@@ -95,20 +62,20 @@ def test_one_worker_serves_many_files_and_leaves_nothing_behind(run):
     first, second = (result["turned"] for result in run("in --dry-run --json")[1])
     assert first == second
     assert not os.path.exists(first[1])
-    with pytest.raises(ProcessLookupError):
-        os.kill(int(first[0]), 0)
+    assert not os.path.exists(f"/proc/{first[0]}")
 
 
 def test_a_lost_worker_is_replaced_and_its_last_words_are_passed_on(run):
     make("a", say="About another file\n")
     make("b", exit=3)
-    make("c", signal=signal.SIGKILL, say="Reading\nOut of memory\n")
+    killed = "exit status 15" if sys.platform == "win32" else signal.strsignal(signal.SIGTERM)
+    make("c", signal=signal.SIGTERM, say="Reading\nOut of memory\n")
     make("d")
     _, results, _ = run("in --output-dir out --json")
     assert [result["error"] for result in results] == [
         None,
         "Blender crashed (exit status 3).",
-        f"Blender crashed ({signal.strsignal(signal.SIGKILL)}). Out of memory",
+        f"Blender crashed ({killed}). Out of memory",
         None,
     ]
     assert sorted(history("out")) == ["a.blend", "d.blend"]
@@ -122,7 +89,8 @@ def test_a_worker_that_hangs_is_ended(run):
 
 def test_a_blender_that_does_not_start_or_is_not_installed_is_named(run, monkeypatch):
     make("a")
-    (result,) = run("in --dry-run --json", blender="false")[1]
+    monkeypatch.setattr(process, "command_line", lambda _: [sys.executable, "-c", "exit(1)"])
+    (result,) = run("in --dry-run --json")[1]
     assert result["error"] == "Blender did not start (exit status 1)."
     monkeypatch.setattr(command, "find_spec", lambda name: None)
     status, _, said = run("in --dry-run", blender=None)
@@ -155,10 +123,23 @@ def test_an_output_that_appears_meanwhile_is_left_alone(run, flag, status):
 
 def test_what_a_killed_job_left_is_removed(run):
     make("a")
-    name = temporary_path(Path("a.blend")).name.replace(f"-{os.getpid()}.", "-999999999.")
-    Path("in", name).touch()
+    for name in (".12ab34.partial", ".12ab34.turning"):
+        Path("in", name).touch()
     run("in --in-place")
     assert sorted(history("in")) == ["a.blend", "a.blend1"]
+
+
+def test_files_are_turned_side_by_side_without_threads(run, monkeypatch):
+    make("a", until="out/b.blend")
+    make("b")
+    monkeypatch.delattr(threading.Thread, "start")
+    _, results, _ = run("in --output-dir out --jobs 2 --timeout 60 --json")
+    assert [Path(result["output"]).name for result in results] == ["b.blend", "a.blend"]
+
+
+def test_a_file_that_fails_leaves_no_folder(run):
+    make("a", result={"status": "failed", "error": "No"})
+    assert (run("in --output-dir out/deep")[0], os.listdir()) == (1, ["in"])
 
 
 def test_an_input_that_changes_meanwhile_is_read_again_but_not_for_ever(run):
@@ -177,29 +158,7 @@ def test_an_input_that_changes_meanwhile_is_read_again_but_not_for_ever(run):
 
 def test_a_link_stays_a_link_and_its_file_is_turned(run):
     make("a")
-    Path("link.blend").symlink_to("in/a.blend")
+    link("link.blend", "in/a.blend")
     run("link.blend --in-place")
     assert Path("link.blend").is_symlink()
     assert history("in") == {"a.blend": ["turned"], "a.blend1": []}
-
-
-def test_an_interrupted_job_is_finished_only_with_the_same_options(run):
-    make("a")
-    make("b", interrupt=True, sleep=20)
-    make("c")
-    status, results, said = run("in --in-place --json")
-    assert (status, len(results), said[-1]) == (130, 1, "1 ok, stopped with 2 to go.")
-    make("b")
-    assert run("in --in-place --resume --slide 1")[0] == 2
-    assert run("in --in-place --resume")[2][-1] == "2 ok, 1 skipped."
-    assert [history("in")[f"{name}.blend"] for name in "abc"] == [["turned"]] * 3
-    assert run("in --in-place --resume --slide 1")[2][-1] == "3 ok."
-
-
-def test_without_a_journal_a_job_runs_with_a_warning_and_cannot_resume(run, monkeypatch):
-    make("a")
-    monkeypatch.setenv("XDG_STATE_HOME", "in/a.blend")
-    status, _, said = run("in --in-place")
-    assert (status, said[0].startswith("This job cannot be resumed")) == (0, True)
-    status, _, said = run("in --in-place --resume")
-    assert (status, "cannot open its journal" in said[-1]) == (2, True)

@@ -4,6 +4,7 @@ import errno
 import os
 import shutil
 import signal
+import subprocess
 import sys
 import time
 from pathlib import Path
@@ -12,7 +13,19 @@ import bpy
 import numpy as np
 import pytest
 
-from commands import COMMAND, QUARTER, door_in, doorway, files, finish, reopen, run, save, start
+from commands import (
+    COMMAND,
+    QUARTER,
+    ROOT,
+    door_in,
+    doorway,
+    files,
+    finish,
+    reopen,
+    run,
+    save,
+    start,
+)
 
 linux = pytest.mark.skipif(sys.platform != "linux", reason="uses pipes, limits and /proc")
 
@@ -31,6 +44,16 @@ def make_files(*names, vertices=0, compress=False):
 def workers_of(process):
     lists = Path(f"/proc/{process.pid}/task").glob("*/children")
     return [int(pid) for children in lists for pid in children.read_text().split()]
+
+
+def kill(process):
+    """The command and its workers, with no time to tidy up."""
+    if sys.platform == "win32":
+        subprocess.run(["taskkill", "/f", "/t", "/pid", str(process.pid)], capture_output=True)
+        process.kill()
+    else:
+        os.killpg(process.pid, signal.SIGKILL)
+    process.communicate()
 
 
 def statuses(results):
@@ -63,13 +86,14 @@ def test_in_place_keeps_a_backup_and_earlier_backups():
     make_files("a")
     Path("in/a.blend1").write_text("older")
     Path("in/a.blend").chmod(0o640)
+    mode = Path("in/a.blend").stat().st_mode
     before = files()
     assert run("in", *QUARTER, "--dry-run")[0] == 0
     assert files() == before
     assert run("in", *QUARTER, "--in-place")[0] == 0
     after = files()
     assert door_in("in/a.blend") == (1, 1, 0)
-    assert Path("in/a.blend").stat().st_mode & 0o777 == 0o640
+    assert Path("in/a.blend").stat().st_mode == mode
     del after["in/a.blend"]
     assert after == {"in/a.blend1": b"older", "in/a.blend2": before["in/a.blend"]}
 
@@ -93,41 +117,46 @@ def test_a_full_disk_leaves_the_file_as_it_was(compress, short_by):
     assert files() == before
 
 
-@linux
-@pytest.mark.parametrize("delay", [0, 0.01, 0.04, 0.15])
+@pytest.mark.parametrize("delay", [0.04] if sys.platform == "win32" else [0, 0.01, 0.04, 0.15])
 def test_a_killed_job_leaves_whole_files_and_resumes(delay):
     make_files("a", "b", "c", "d", vertices=1_000_000)
     arguments = "in", *QUARTER, "--output-dir", "out"
     process = start(*arguments, start_new_session=True)
-    while process.poll() is None and not any(Path("out").glob(".*")):
-        time.sleep(0.001)
+    while process.poll() is None and not any(Path("out").glob(".*.partial*")):
+        time.sleep(0.005)
     time.sleep(delay)
-    os.killpg(process.pid, signal.SIGKILL)
-    process.communicate()
+    kill(process)
     assert all(door_in(path) == (1, 1, 0) for path in Path("out").glob("*.blend"))
     assert run(*arguments, "--skip-existing")[0] == 0
     assert [door_in(name) for name in files("out")] == [(1, 1, 0)] * 4
 
 
-@linux
-def test_a_time_out_fails_that_file_alone():
-    make_files("b")
-    os.mkfifo("in/a.blend")  # Reading it never ends.
-    status, results, _ = run("in", *QUARTER, "--output-dir", "out", "--timeout", "5")
-    assert (status, statuses(results)) == (1, ["failed", "ok"])
-    assert results["in/a.blend"]["error"] == "Timed out after 5 seconds"
+def on_opening_a(statement):
+    """The command, with workers that do something when they open a.blend."""
+    hook = (
+        "import os, signal, sys, time\n"
+        "def on_open(event, arguments):\n"
+        f"    if event == 'open' and str(arguments[0]).endswith('a.blend'): {statement}\n"
+        "sys.addaudithook(on_open)\n"
+    )
+    patch = f"from rotate_about_point.batch.job import process; process._START = {hook!r}"
+    return [*COMMAND[:-1], f"{patch} + process._START; {COMMAND[-1]}"]
 
 
-@linux
-def test_a_crash_fails_that_file_alone():
-    make_files("b")
-    os.mkfifo("in/a.blend")
-    process = start("in", *QUARTER, "--output-dir", "out")
-    with open("in/a.blend", "wb"):  # Opens once the worker has.
-        os.kill(workers_of(process)[0], signal.SIGSEGV)
-        status, results, _ = finish(process)
-    assert (status, statuses(results)) == (1, ["failed", "ok"])
-    assert "Blender crashed" in results["in/a.blend"]["error"]
+@pytest.mark.parametrize(
+    ("statement", "error"),
+    [
+        ("time.sleep(600)", "Timed out after 5 seconds"),
+        ("os.kill(os.getpid(), signal.SIGSEGV)", "Blender crashed"),
+    ],
+)
+def test_a_time_out_or_a_crash_fails_that_file_alone(statement, error):
+    make_files("a")
+    Path("b.obj").write_text("v 1 2 3\n")
+    arguments = "in", "b.obj", "--angle", "90", "--output-dir", "out", "--timeout", "5"
+    status, results, _ = run(*arguments, command=on_opening_a(statement))
+    assert (status, statuses(results), list(files("out"))) == (1, ["failed", "ok"], ["out/b.obj"])
+    assert results["in/a.blend"]["error"].startswith(error)
 
 
 @linux
@@ -157,7 +186,7 @@ def in_place(angle, *more, **options):
 
 def wait_for_backups(count, process):
     while process.poll() is None and len(list(Path("in").glob("*.blend1"))) < count:
-        time.sleep(0.001)
+        time.sleep(0.005)
 
 
 def test_two_jobs_in_place_both_count():
@@ -167,31 +196,45 @@ def test_two_jobs_in_place_both_count():
     assert turns_in("in") == [35] * 12
 
 
-@linux
-def test_a_stopped_job_names_every_file_that_it_changed():
+@pytest.mark.parametrize("name", ["SIGINT", "SIGTERM"])
+def test_a_stopped_job_names_every_file_that_it_changed(name):
     make_files(*range(30))
-    process = in_place(10)
-    wait_for_backups(3, process)
-    process.terminate()
-    status, results, _ = finish(process)
+    script = (
+        "import signal, sys; from rotate_about_point.batch import command\n"
+        "def on_rename(event, arguments):\n"
+        "    if event == 'os.rename' and str(arguments[1]).endswith('11.blend'):\n"
+        f"        signal.raise_signal(signal.{name})\n"
+        "sys.addaudithook(on_rename); sys.exit(command.main())"
+    )
+    status, results, _ = finish(in_place(10, "--jobs", "2", command=[sys.executable, "-c", script]))
     assert (status, len(results)) == (130, turns_in("in").count(10))
 
 
-@linux
 def test_resume_turns_each_file_once_however_often_it_is_killed():
     make_files(*range(24))
     for count, more in ((2, ()), (7, ("--resume",)), (13, ("--resume",))):
         process = in_place(10, *more, start_new_session=True)
         wait_for_backups(count, process)
-        os.killpg(process.pid, signal.SIGKILL)
-        process.communicate()
-    status, _, err = finish(in_place(11, "--resume"))
-    assert (status, "other options" in err) == (2, True)
+        kill(process)
     assert finish(in_place(10, "--resume"))[0] == 0
-    assert set(statuses(finish(in_place(10, "--resume"))[1])) == {"skipped"}
     assert (turns_in("in"), len(files("in"))) == ([10] * 24, 48)
-    finish(in_place(10))
-    assert turns_in("in") == [20] * 24
+
+
+def test_two_jobs_that_resume_at_once_turn_each_file_once():
+    make_files(*range(12))
+    assert finish(in_place(10, "--objects", "Door"))[0] == 0
+    for number in range(12, 24):
+        shutil.copy("in/0.blend1", f"in/{number}.blend")
+    jobs = [in_place(10, "--objects", "Door", "--resume") for _ in range(2)]
+    assert [finish(job)[0] for job in jobs] == [0, 0]
+    assert turns_in("in") == [10] * 24
+
+
+def test_a_folder_outside_the_code_page_takes_any_format():
+    make_files("a")
+    variables = os.environ | {"PYTHONPATH": str(ROOT), "PYTHONIOENCODING": "cp1252"}
+    run("in/a.blend", *QUARTER, "--output", "Łukasz/a.fbx", env=variables)
+    assert list(files("Łukasz")) == ["Łukasz/a.fbx"]
 
 
 def test_an_output_that_another_job_just_wrote_is_skipped():

@@ -1,6 +1,6 @@
 import errno
 import os
-import sys
+import time
 from pathlib import Path
 
 import pytest
@@ -8,13 +8,17 @@ import pytest
 from rotate_about_point.batch.job import saving
 
 OUTPUT, TEMPORARY = Path("a.blend"), Path(".a.partial")
-posix = pytest.mark.skipif(sys.platform == "win32", reason="uses locks and process numbers")
 
 
 def write(contents):
     for name, text in contents.items():
         Path(name).parent.mkdir(parents=True, exist_ok=True)
         Path(name).write_text(text)
+
+
+def back_up(original):
+    with saving.backed_up(original) as backup:
+        return backup
 
 
 def contents():
@@ -42,19 +46,19 @@ def test_a_file_takes_the_place_of_another_only_if_it_may(any_disk):
     assert OUTPUT.read_text() == "second"
 
 
-@posix
 def test_a_file_is_on_the_disk_before_it_gets_its_name_and_the_old_permissions(monkeypatch):
     write({TEMPORARY: "new", OUTPUT: "old"})
     OUTPUT.chmod(0o604)
+    mode = OUTPUT.stat().st_mode
     flushed = []
     monkeypatch.setattr(os, "fsync", lambda _: flushed.append(OUTPUT.read_text()))
     saving.publish(TEMPORARY, OUTPUT, replace=True)
-    assert (flushed, OUTPUT.stat().st_mode & 0o777) == (["old"], 0o604)
+    assert (flushed, OUTPUT.stat().st_mode) == (["old"], mode)
 
 
 def test_a_backup_takes_the_first_free_name(any_disk):
     write({OUTPUT: "now", "a.blend1": "older"})
-    assert saving.back_up(OUTPUT) == Path("a.blend2")
+    assert back_up(OUTPUT) == Path("a.blend2")
     assert contents() == {"a.blend": "now", "a.blend1": "older", "a.blend2": "now"}
 
 
@@ -66,45 +70,46 @@ def test_a_backup_that_cannot_be_finished_leaves_nothing(monkeypatch):
     monkeypatch.setattr(os, "link", fail)
     monkeypatch.setattr(os, "fsync", fail)
     with pytest.raises(OSError, match="gone"):
-        saving.back_up(OUTPUT)
+        back_up(OUTPUT)
     assert contents() == {"a.blend": "now"}
 
 
 def test_the_backup_of_a_job_that_was_killed_is_used_again():
     write({OUTPUT: "now"})
-    assert saving.back_up(OUTPUT) == saving.back_up(OUTPUT) == Path("a.blend1")
+    assert back_up(OUTPUT) == back_up(OUTPUT) == Path("a.blend1")
 
 
-@posix
-def test_only_what_a_dead_job_left_for_these_outputs_is_swept():
-    def left(output, process):
-        name = saving.temporary_path(Path(output)).name.replace(f"-{os.getpid()}.", f"-{process}.")
-        names = name, f"{name}@", f"{name}.sides/a.bin", f"blendcache_{name[:-6]}/1.bphys"
+def test_only_what_a_dead_job_left_is_swept():
+    def left(stem):
+        names = f"{stem}.partial", f"{stem}.partial@", f"{stem}.dir/a.bin", f"blendcache_{stem}.p/1"
         write(dict.fromkeys(names, ""))
         return set(names)
 
-    left("a.blend", 999_999_999)
-    left("a.blend", "x")
-    kept = left("a.blend", os.getpid()) | left("b.blend", 999_999_999)
-    saving.sweep([OUTPUT, Path("missing/a.blend")])
-    assert set(contents()) == kept
+    left(".0dead0")
+    old, recent = (f".rotate-0123456789ab-{number}.01234567.partial" for number in (7, 8))
+    write(dict.fromkeys((".0dead0.turning", old, recent, ".mine.partial"), ""))
+    os.utime(old, (time.time() - 7200,) * 2)
+    with saving.reserved(OUTPUT, needs_lock=True) as temporary:
+        kept = left(temporary.stem) | {recent, ".mine.partial", f"{temporary.stem}.turning"}
+        saving.sweep([OUTPUT, Path("missing/a.blend")])
+        assert {path.as_posix() for path in Path().rglob("*") if path.is_file()} == kept
+    assert set(contents()) == {recent, ".mine.partial"}
 
 
-@posix
-def test_another_job_cannot_lock_a_file_meanwhile():
-    import fcntl
-
-    write({OUTPUT: ""})
-    with OUTPUT.open() as file:
-        with saving.locked(OUTPUT), pytest.raises(BlockingIOError):
-            fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
-        fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
+def test_a_path_of_240_characters_stays_within_the_limits_of_windows():
+    output = Path("f" * 234, "a.obj")
+    temporary = saving.temporary_path(output)
+    assert len(str(saving.sides_of(temporary))) < 248
+    for path in (f"{temporary}@", saving.sides_of(temporary) / output.name):
+        assert len(str(path)) < 260
 
 
 def publish_sides(sides, replace):
-    write({f"{TEMPORARY}.sides/{name}": text for name, text in sides.items()})
+    write({saving.sides_of(TEMPORARY) / name: text for name, text in sides.items()})
+    write({TEMPORARY: ""})
     try:
-        saving.publish_sides(TEMPORARY, Path("door.blend"), replace=replace)
+        saving.publish(TEMPORARY, Path("door.blend"), replace=replace)
+        Path("door.blend").unlink()
     finally:
         saving.discard(TEMPORARY)
 

@@ -1,4 +1,5 @@
 import os
+import sys
 from pathlib import Path
 
 import pytest
@@ -9,7 +10,7 @@ from rotate_about_point.batch.asking import tasks
 
 @pytest.fixture(autouse=True)
 def _inputs(_in_an_empty_folder):
-    for name in ("in/a.blend", "in/sub/b.usda", "in/.rotate-1.sides/c.blend", "other/a.blend"):
+    for name in ("in/a.blend", "in/sub/b.usda", "in/.12ab34.dir/c.blend", "other/a.blend"):
         Path(name).parent.mkdir(parents=True, exist_ok=True)
         Path(name).touch()
 
@@ -58,6 +59,26 @@ def test_namesakes_get_pictures_of_their_own():
 def test_hard_links_are_files_of_their_own():
     os.link("in/a.blend", "in/twin.blend")
     assert len(planned("in --in-place")) == 2
+
+
+@pytest.mark.parametrize("pattern", ["shot [1]/*.blend", "shot [[]1]/*.blend", "sh?t */[c].blend"])
+def test_a_wildcard_works_in_a_folder_with_brackets(pattern):
+    Path("shot [1]").mkdir()
+    Path("shot [1]/c.blend").touch()
+    assert [task.input for task in planned(f"'{pattern}' --dry-run")] == [Path("shot [1]/c.blend")]
+
+
+def test_a_linked_folder_is_not_searched():
+    if sys.platform == "win32":
+        import _winapi
+
+        try:
+            _winapi.CreateJunction(os.path.abspath("other"), "in/link")
+        except OSError:
+            pytest.skip("This disk has no junctions")
+    else:
+        Path("in/link").symlink_to("../other")
+    assert [task.input for task in planned("in --dry-run")] == [Path("in/a.blend")]
 
 
 def test_a_name_with_brackets_is_no_pattern_if_the_file_is_there():

@@ -6,6 +6,7 @@ from types import SimpleNamespace
 
 import pytest
 
+from commands import link
 from rotate_about_point.batch.asking import arguments, flags, tasks, values
 from rotate_about_point.batch.command import main
 
@@ -85,9 +86,9 @@ def test_values_as_people_type_them(line, name, value):
         ("in --angle 1 --output out.blend", "Use --output-dir"),
         ("in --angle 1 --output-dir ''", "is empty"),
         ("in --angle 1 --output-dir in/out", "would be read as input"),
-        ("in --angle 1 --output-dir link/out", "would be read as input"),
+        ("in --angle 1 --output-dir other/../in/out", "would be read as input"),
         ("in other --angle 1 --output-dir out", "would both be saved as"),
-        ("in/a.blend --angle 1 --output link/a.blend --overwrite", "Use --in-place"),
+        ("in/a.blend --angle 1 --output other/../in/a.blend --overwrite", "Use --in-place"),
         ("in/a.blend --angle 1 --output-dir in --overwrite", "Use --in-place"),
         ("in --dry-run --angle 22°75", "under 60"),
         ("in --dry-run --angle 1.5°30", "finite number"),
@@ -106,13 +107,44 @@ def test_values_as_people_type_them(line, name, value):
 def test_a_usage_error_names_its_cause(line, cause, capsys):
     for folder in ("in", "other", "empty"):
         Path(folder).mkdir()
-    Path("link").symlink_to("in")
     Path("in/a.blend").touch()
     Path("other/a.blend").touch()
     assert main(shlex.split(line)) == 2
     out, err = capsys.readouterr()
     assert cause in err
     assert not out
+
+
+@pytest.mark.parametrize("line", ["in/a.blend --output link/a.blend", "in --output-dir link/out"])
+def test_a_link_does_not_hide_that_an_output_is_an_input(line):
+    Path("in").mkdir()
+    Path("in/a.blend").touch()
+    link("link", "in")
+    with pytest.raises(ValueError, match="input"):
+        planned(*line.split())
+
+
+@pytest.mark.parametrize("line", ["in --dry-run --\x1b[31m", "in --dry-run --objects A \x1b[31m"])
+def test_a_usage_error_cannot_steer_the_terminal(line, capsys):
+    assert main(["--angle", "1", *line.split()]) == 2
+    err = capsys.readouterr().err
+    assert ("\x1b" in err, "\\x1b[31m" in err) == (False, True)
+
+
+@pytest.mark.parametrize(
+    "words",
+    [
+        ['my scenes" --angle 90 --in-place'],
+        ["in", "--angle", "90", "--output-dir", 'my scenes"'],
+        ["in", "--output-dir", 'my scenes" --objects Big', "Door --angle 90"],
+    ],
+)
+def test_a_backslash_that_swallowed_its_quote_on_windows_is_named(words, monkeypatch, capsys):
+    monkeypatch.setattr(arguments, "os", SimpleNamespace(name="nt", path=os.path))
+    assert main(words) == 2
+    assert 'Leave that backslash out: "my scenes"' in capsys.readouterr().err
+    quoted = ["a.blend", "--objects", '12" pipe', "--angle", "1°2'3\"", "--dry-run"]
+    assert arguments.parse(flags.make_parser(""), quoted).objects == ['12" pipe']
 
 
 def test_the_examples_in_the_help_are_valid(capsys):

@@ -14,6 +14,7 @@ from .flags import spelled
 
 # The flag that asks for each operation, other than a plain turn.
 _ASKED_BY: dict[Call, str] = {"COPY": "copies", "ANIMATE": "frames"}
+_PATHS = ("--output", "--output-dir", "--pictures")
 # These two are for the flags that no option declares.
 _NEEDS = {"axis": ("angle",), "resume": ("in_place",)}
 _CONFLICTS = {
@@ -27,7 +28,10 @@ _CONFLICTS = {
 
 def parse(parser: argparse.ArgumentParser, argv: list[str]) -> argparse.Namespace:
     """Read and check the arguments. A usage error exits with status 2."""
-    argv = _with_values_attached(parser, _unquoted(argv) if os.name == "nt" else argv)
+    if os.name == "nt":
+        argv = _unquoted(argv)
+        _check_quotes(parser, _with_values_attached(parser, argv))
+    argv = _with_values_attached(parser, argv)
     options = parser.parse_intermixed_args(argv)
     _check_second_names(parser, argv)
     given = {name for name, value in vars(options).items() if value is not None}
@@ -119,6 +123,18 @@ def _check_second_names(parser: argparse.ArgumentParser, argv: list[str]) -> Non
         is_file = os.path.lexists(word) or format_of(Path(word))
         if flag in ("--objects", "--collection", "--exclude") and not (word[:1] == "-" or is_file):
             parser.error(f"{flag} takes one name, and {word} is no file. Repeat {flag} for each")
+
+
+def _check_quotes(parser: argparse.ArgumentParser, argv: list[str]) -> None:
+    """No path on Windows has a quote in it, though an angle or an object's name may."""
+    for word in argv:
+        flag, _, value = word.partition("=") if word.startswith("--") else ("", "", word)
+        before, quote, after = value.partition('"')
+        if quote and (flag in ("", *_PATHS) or " --" in after):
+            parser.error(
+                f'in "{before}\\", Windows takes the backslash and the closing quote for a quote '
+                f'inside the name. Leave that backslash out: "{before}"'
+            )
 
 
 def _unquoted(argv: list[str]) -> list[str]:

@@ -2,7 +2,7 @@
 
 import argparse
 from pathlib import Path
-from typing import Any
+from typing import Any, NoReturn
 
 from ...options import OPTIONS, Flag, Option
 from ..formats.names import FORMATS
@@ -27,7 +27,7 @@ exit status: 0 all done, 1 some file failed, 2 bad usage
 
 def make_parser(program: str) -> argparse.ArgumentParser:
     """All flags. One that is not given reads as None."""
-    parser = argparse.ArgumentParser(
+    parser = _Parser(
         prog=program,
         usage="%(prog)s FILE_OR_FOLDER... [what] [pivot] rotation destination [options]",
         description="Rotate, copy or animate objects about any point in .blend files and models.",
@@ -118,6 +118,16 @@ def spelled(name: str) -> str:
 def with_value(name: str, value: str | bool) -> str:
     """What to type to switch an option on, or to pick one of its choices."""
     return f"{spelled(name)} {_as_typed(value)}" if isinstance(value, str) else spelled(name)
+
+
+def as_text(line: str) -> str:
+    """Names come from files, and must not be able to steer the terminal."""
+    return "".join(c if c.isprintable() else ascii(c)[1:-1] for c in line)
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        super().error(as_text(message))
 
 
 def _add_declared(group: argparse._ActionsContainer, option: Option, flag: Flag) -> None:

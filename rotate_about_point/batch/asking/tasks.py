@@ -2,14 +2,17 @@
 
 import glob
 import os
+import stat
 from argparse import Namespace
 from collections.abc import Collection, Hashable, Iterator
 from contextlib import suppress
 from pathlib import Path
-from stat import S_ISDIR
 from typing import NamedTuple
 
 from ..formats.names import BLEND, format_of
+from ..job.saving import is_temporary
+
+_JUNCTION = 0xA0000003  # IO_REPARSE_TAG_MOUNT_POINT, which `stat` has only on Windows.
 
 
 class Task(NamedTuple):
@@ -83,9 +86,11 @@ def _task(options: Namespace, source: Path, relative: Path, pictures: set[Path])
 
 
 def _expanded(name: str) -> list[Path]:
-    """cmd.exe leaves wildcards to the program."""
-    matches = [] if os.path.lexists(name) else sorted(glob.glob(name))
-    return [Path(match) for match in matches or [name]]
+    """cmd.exe leaves wildcards to the program. Brackets are first taken as part of a name."""
+    if os.path.lexists(name):
+        return [Path(name)]
+    matches = glob.glob(name.replace("[", "[[]")) or glob.glob(name)
+    return [Path(match) for match in sorted(matches) or [name]]
 
 
 def _check_output_folder(output: Path, folders: list[Path]) -> None:
@@ -103,12 +108,20 @@ def _check_output_folder(output: Path, folders: list[Path]) -> None:
 def _files_in(folder: Path, formats: Collection[str]) -> Iterator[Path]:
     unreadable: list[OSError] = []
     for parent, children, names in os.walk(folder, onerror=unreadable.append):
-        children[:] = sorted(name for name in children if not name.startswith(".rotate-"))
+        children[:] = sorted(name for name in children if _is_searched(Path(parent, name)))
         # On foreign disks, macOS keeps a file's attributes in a twin whose name starts with "._".
         paths = (Path(parent, name) for name in sorted(names) if not name.startswith("._"))
         yield from (path for path in paths if format_of(path) in formats)
     # These fail as inputs, so that no part of the tree is left out without a word.
     yield from (Path(error.filename) for error in unreadable)
+
+
+def _is_searched(folder: Path) -> bool:
+    """A junction is a link too, though `os.walk` does not take it for one."""
+    with suppress(OSError):
+        if getattr(folder.lstat(), "st_reparse_tag", 0) == _JUNCTION:
+            return False
+    return not is_temporary(folder.name)
 
 
 def _identity(path: Path) -> Hashable:
@@ -119,7 +132,7 @@ def _identity(path: Path) -> Hashable:
     path = Path(os.path.realpath(path))
     with suppress(OSError):
         status = path.stat()
-        if status.st_ino and (status.st_nlink == 1 or S_ISDIR(status.st_mode)):
+        if status.st_ino and (status.st_nlink == 1 or stat.S_ISDIR(status.st_mode)):
             return status.st_dev, status.st_ino
     name = os.path.normcase(path.name)
     return (_identity(path.parent), name) if name else str(path)

@@ -59,7 +59,7 @@ class BlendFile:
         found = self._write(self._working, copy=True)
         if (cache := saving.cache_of(self._working)).is_dir():
             saving.sides_of(self._working).mkdir()
-            cache.rename(saving.sides_of(self._working) / saving.cache_of(output).name)
+            saving.move(cache, saving.sides_of(self._working) / saving.cache_of(output).name)
         return found
 
     def upgrade(self) -> list[str]:
@@ -91,14 +91,14 @@ def write_blend(path: Path, *, copy: bool, compress: bool, size: int) -> list[st
     )
     if not (path.exists() and is_complete(path)):
         cause = error or "The file could not be written to its end"
-        raise ValueError(f"{cause}. {disk_hint(path.parent, size)}")
+        raise ValueError(f"{cause}. {disk_hint(path.parent, size) or 'Is the disk full?'}")
     return [f"Blender said on saving it: {text}" for text in messages]
 
 
 def disk_hint(folder: Path, size: int) -> str:
     """Blender does not always say why it could not write."""
     free = shutil.disk_usage(folder).free
-    return f"The disk is full: {free:,} bytes are free" if free < 2 * size else "Is the disk full?"
+    return f"The disk is full: {free:,} bytes are free" if free < 2 * size else ""
 
 
 def _too_new(version: tuple[int, ...]) -> ValueError:

@@ -110,10 +110,9 @@ def write(path: Path, source: Path, *, constrained: bool) -> list[str]:
         options = options | {"ascii_format": is_text}
     messages, error = _call(name, path, options)
     if error or not path.exists():
-        cause = error or " ".join(messages)
-        raise ValueError(
-            f"Cannot write {kind}: {cause}. {disk_hint(path.parent, source.stat().st_size)}"
-        )
+        cause = error or " ".join(messages) or "Blender gave no reason"
+        hint = disk_hint(path.parent, source.stat().st_size)
+        raise ValueError(f"Cannot write {kind}: {cause}. {hint}")
     found = [f"Blender said on saving it: {text}" for text in messages]
     if kind == "usd" and not (layout and usd_layout.keep_unit(path, layout)):
         found.append("This Blender cannot keep the unit and up axis of a binary USD file")

@@ -144,7 +144,7 @@ def _write_model(
             raise ValueError(f"Not written without --allow-partial. {finding}")
         result.status = "partial"
         result.notes.append(finding)
-    path.rename(working)
+    saving.move(path, working)
 
 
 def _note_losses(kind: str, lost: list[str], result: Result) -> None:

@@ -34,7 +34,7 @@ class RootLayer:
     def write(self, target: Path, sides: Sides) -> None:
         """As text, as binary or as a package, by the suffix."""
         if target.suffix.lower() == ".usdz":
-            with tempfile.TemporaryDirectory(dir=target.parent) as folder:
+            with tempfile.TemporaryDirectory() as folder:
                 if self._members:
                     self._repack(target, Path(folder))
                 else:

@@ -1,4 +1,4 @@
-"""Remembers which files an in-place job has turned, so that it can be finished later.
+"""Remembers which files the in-place jobs of one order have turned.
 
 A file's old content is noted just before it is replaced. It is done if it no longer has that
 content, which is right wherever the job was killed. The journal outlives the job, or resuming a
@@ -8,91 +8,123 @@ finished one would turn everything again, so it is kept with the user's state an
 import hashlib
 import json
 import os
-import threading
 import time
-from collections.abc import Sequence
-from contextlib import suppress
-from dataclasses import asdict, replace
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, suppress
+from dataclasses import asdict, dataclass, replace
 from pathlib import Path
+from typing import Any
 
 from ..messages import Order
+from .locks import locked
+from .saving import patiently
 
-_KEPT_DAYS = 90
+
+@dataclass(eq=False)
+class Record:
+    """One file in one job. A file that was moved has one record under several paths."""
+
+    job: int  # The number of the entry that began it.
+    began: float  # Release 1.1.0 noted neither this time nor `new`.
+    old: str | None = None  # The digests of its content, once it is about to be replaced.
+    new: str | None = None
 
 
 class Journal:
-    """One file of JSON lines for each order. Several jobs may append to it at once."""
+    """One file of JSON lines. Several jobs may append to it at once."""
 
     def __init__(self, path: Path) -> None:
-        self._path, self._lock, self._read = path, threading.Lock(), 0
-        self._old_content: dict[str, str] = {}
-        self._unfinished: set[str] = set()
+        self.path = path
+        self._bytes_read = 0
+        self._entries_read = 0
+        self._records: dict[str, Record] = {}
+        self._written: dict[str, int] = {}  # By the digest of an output, its entry's number.
 
-    @classmethod
-    def of(cls, order: Order) -> "Journal":
-        """Whether files with problems are written may change between attempts."""
-        state = os.environ.get("XDG_STATE_HOME") or os.environ.get("LOCALAPPDATA")
-        folder = Path(state or os.path.expanduser("~/.local/state"), "rotate-about-point")
-        name = json.dumps(asdict(replace(order, allow_partial=False)), sort_keys=True)
-        return cls(folder / f"{hashlib.sha256(name.encode()).hexdigest()[:24]}.jsonl")
+    def records(self) -> dict[str, Record]:
+        """By real path, with what other jobs have added by now."""
+        if self.path.exists() and self.path.stat().st_size > self._bytes_read:
+            self._catch_up()
+        return self._records
 
-    def begin(self, files: Sequence[str], *, resume: bool) -> None:
-        """A new job forgets what earlier ones did to its files. Raises ValueError and OSError."""
-        self._path.parent.mkdir(parents=True, exist_ok=True)
-        others = [Journal(path) for path in self._path.parent.glob("*.jsonl") if path != self._path]
-        for other in others:
-            with suppress(OSError):
-                if other._path.stat().st_mtime < time.time() - _KEPT_DAYS * 86400:
-                    other._path.unlink()
-        if resume and not self._path.exists():
-            for other in others:
-                other._catch_up()
-                if other._unfinished.intersection(files, other._old_content):
-                    raise ValueError(
-                        "the job that stopped on these files had other options. "
-                        "Give the same ones to --resume"
-                    )
-        self._append({"resume" if resume else "begin": list(files)})
+    def begin(self, files: Sequence[str]) -> None:
+        """A new job forgets what earlier ones did to its files."""
+        self.path.parent.mkdir(parents=True, exist_ok=True)
+        self._append({"begin": list(files), "time": time.time()})
 
-    def finish(self, files: Sequence[str]) -> None:
-        """Call when the job has tried every file."""
-        self._append({"finish": list(files)})
+    def add(self, files: Sequence[str]) -> None:
+        """Begin on those of them that no job has begun on."""
+        self._append({"resume": list(files), "time": time.time()})
 
-    def replacing(self, file: Path) -> None:
-        """Call just before replacing a file."""
-        self._append({"file": os.path.realpath(file), "old": _digest(file)})
+    def moved(self, earlier_paths: dict[str, str]) -> None:
+        """Know some files by their present paths too."""
+        self._append({"moved": earlier_paths})
+
+    @contextmanager
+    def replacing(self, file: Path, temporary: Path) -> Iterator[None]:
+        """Replace the file within this."""
+        name = os.path.realpath(file)
+        old = digest(file)
+        self._append({"file": name, "old": old, "new": digest(temporary)})
+        try:
+            yield
+        except OSError:  # The program that holds it may save it, which must not count as the turn.
+            self._append({"file": name, "old": None})
+            raise
 
     def has_turned(self, file: Path) -> bool:
-        """Whether this job has replaced a file."""
-        self._catch_up()
-        old = self._old_content.get(os.path.realpath(file))
-        return old is not None and old != _digest(file)
+        """Whether the last job that began on a file has replaced it."""
+        record = self.records().get(os.path.realpath(file))
+        if record is None:
+            return False
+        content = digest(file)
+        if record.old:
+            return content != record.old
+        return self._written.get(content, 0) > record.job  # It was turned under another name.
 
     def _append(self, entry: object) -> None:
-        # The line before may have been cut short by a kill.
-        with self._path.open("ab", buffering=0) as file:
+        # Appends are not atomic on Windows or NFS. The line before may be cut short by a kill.
+        with (
+            locked(self.path.with_suffix(".lock")),
+            patiently(lambda: self.path.open("ab", buffering=0), self.path) as file,
+        ):
             file.write(f"\n{json.dumps(entry)}\n".encode())
             os.fsync(file.fileno())
 
     def _catch_up(self) -> None:
-        with self._lock, suppress(FileNotFoundError), self._path.open("rb") as file:
-            file.seek(self._read)
+        with patiently(lambda: self.path.open("rb"), self.path) as file:
+            file.seek(self._bytes_read)
             for line in file:
                 if not line.endswith(b"\n"):
                     break
-                self._read += len(line)
+                self._bytes_read += len(line)
                 with suppress(ValueError):
                     self._apply(json.loads(line))
 
-    def _apply(self, entry: dict[str, str]) -> None:
+    def _apply(self, entry: dict[str, Any]) -> None:
+        self._entries_read += 1
+        records = self._records
+        fresh = Record(self._entries_read, entry.get("time", 0.0))
         for name in entry.get("begin", ()):
-            self._old_content.pop(name, None)
-        self._unfinished.update(entry.get("begin", ()), entry.get("resume", ()))
-        self._unfinished.difference_update(entry.get("finish", ()))
+            records[name] = replace(fresh)
+        for name in entry.get("resume", ()):
+            records.setdefault(name, replace(fresh))
+        for name, earlier in entry.get("moved", {}).items():
+            records[name] = records[earlier]
         if "file" in entry:
-            self._old_content[entry["file"]] = entry["old"]
+            record = records.setdefault(entry["file"], fresh)
+            record.old = entry["old"]
+            record.new = entry.get("new")
+            if record.new:
+                self._written[record.new] = self._entries_read
 
 
-def _digest(path: Path) -> str:
-    with path.open("rb") as file:
+def name_of(order: Order) -> str:
+    """Of its journal. Whether files with problems are written may change between attempts."""
+    text = json.dumps(asdict(replace(order, allow_partial=False)), sort_keys=True)
+    return f"{hashlib.sha256(text.encode()).hexdigest()[:24]}.jsonl"
+
+
+def digest(path: Path) -> str:
+    """Of a file's content."""
+    with patiently(lambda: path.open("rb"), path) as file:
         return hashlib.file_digest(file, "sha256").hexdigest()

@@ -7,6 +7,7 @@ import tempfile
 from pathlib import Path
 
 from support import application, environments
+from support.packaging import build_zip
 
 _WIDTH = 860
 _FILM_BOX = (0, 50, 1000, 760)  # The part of the viewport in which the tool is at work.
@@ -40,8 +41,6 @@ if __name__ == "__main__":
     os.environ[application.VARIABLE] = parser.parse_args().application
     blender = application.find() or sys.exit("error: give Blender 4.2 or newer with --application")
     environments.enter()
-    from support.packaging import build_zip
-
     root, variables = environments.ROOT, dict(os.environ)
     application.install(blender, build_zip(root / "dist"), variables)
     with tempfile.TemporaryDirectory() as shots:

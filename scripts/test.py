@@ -3,8 +3,12 @@
 import argparse
 import os
 import sys
+import tempfile
+from concurrent.futures import ThreadPoolExecutor
 
 from support import application, environments
+
+_AT_ONCE = 2
 
 
 def main() -> int:
@@ -25,18 +29,31 @@ def main() -> int:
         parser.error(f"{os.environ[application.VARIABLE]} is not Blender 4.2 or newer")
 
     os.chdir(environments.ROOT)
-    outcomes = []
-    for index, version in enumerate(known if options.all else options.blender or [None]):
-        # What runs in the application does not depend on the bpy package, so it runs once.
-        chosen = ["-m", "not application"] if index or not blender else []
-        status = environments.run_with_bpy(["-m", "pytest", "-q", "-rfEs", *chosen, *rest], version)
-        outcomes.append((version, status))
+    versions = known if options.all else options.blender or [None]
+    # What runs in the application does not depend on the bpy package, so it runs once.
+    everything = ["-m", "pytest", "-q", "-rfEs", *rest]
+    headless = ["-m", "pytest", "-q", "-rfEs", "-m", "not application", *rest]
+    lines = [everything if blender else headless] + [headless] * (len(versions) - 1)
+    if len(versions) == 1:
+        statuses = [environments.run_with_bpy(lines[0], versions[0])]
+    else:
+        with ThreadPoolExecutor(_AT_ONCE) as threads:
+            statuses = list(threads.map(_run_quietly, lines, versions))
     if not blender:
         print(application.MISSING)
-    for version, status in outcomes:
+    for version, status in zip(versions, statuses):
         if version:
             print(f"Blender {version}: {'FAILED' if status else 'passed'}")
-    return int(any(status for _, status in outcomes))
+    return int(any(statuses))
+
+
+def _run_quietly(arguments: list[str], version: str | None) -> int:
+    """Print its output in one piece, when it ends."""
+    with tempfile.TemporaryFile("w+", errors="replace") as log:
+        status = environments.run_with_bpy(arguments, version, log)
+        log.seek(0)
+        print(f"Blender {version}:\n{log.read()}", flush=True)
+    return status
 
 
 if __name__ == "__main__":

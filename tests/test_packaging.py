@@ -1,16 +1,20 @@
+import json
 import os
+import re
 import shutil
 import subprocess
 import sys
 import sysconfig
 import tomllib
 import zipfile
+from pathlib import Path
 
+import bpy
 import numpy as np
 import pytest
 
 from commands import QUARTER, ROOT, door_in, doorway, run, save
-from support import environments
+from support import environments, libraries
 
 VERSION = tomllib.loads((ROOT / "blender_manifest.toml").read_text())["version"]
 USE_THE_ZIP = """
@@ -23,6 +27,32 @@ from bl_ext.user_default.rotate_about_point import Turn, api
 api.rotate([bpy.data.objects["Door"]], Turn((0, 0, 0), "Z", 0, slide=5), strict=True)
 bpy.ops.wm.save_mainfile()
 assert "rotate_about_point" not in sys.modules
+"""
+USE_THE_REPOSITORY = """
+import subprocess, sys, tomllib, bpy
+from pathlib import Path
+source, dist = map(Path, sys.argv[1:])
+manifest = source / "blender_manifest.toml"
+repositories = bpy.context.preferences.extensions.repos
+while repositories:  # So that nothing is fetched from the internet.
+    repositories.remove(repositories[0])
+repository = repositories.new(name="dist", module="dist", remote_url=(dist / "index.json").as_uri())
+
+def publish():
+    subprocess.check_call([sys.executable, source / "scripts/build.py", "--output", dist])
+    bpy.ops.extensions.repo_sync_all()
+
+def installed():
+    path = Path(repository.directory, "rotate_about_point", manifest.name)
+    return tomllib.loads(path.read_text())["version"]
+
+publish()
+bpy.ops.extensions.package_install(repo_directory=repository.directory, pkg_id="rotate_about_point")
+assert bpy.ops.object.rotate_about_point.get_rna_type()
+manifest.write_text(manifest.read_text().replace(installed(), "99.0.0"))
+publish()
+bpy.ops.extensions.package_upgrade_all()
+assert installed() == "99.0.0"
 """
 
 
@@ -40,6 +70,44 @@ def test_the_zip_holds_the_package_and_nothing_else(extension_zip):
         names = {name for name in archive.namelist() if not name.endswith("/")}
     assert names == sources | {"blender_manifest.toml", "LICENSE", "py.typed", "ui/tool/icon.dat"}
     assert extension_zip.name == f"rotate_about_point-{VERSION}.zip"
+
+
+def test_blenders_own_tools_accept_the_zip_and_would_write_the_same_index(extension_zip, tmp_path):
+    scripts = Path(bpy.utils.resource_path("LOCAL"), "scripts")
+    tool = sys.executable, scripts / "addons_core/bl_pkg/cli/blender_ext.py"
+    tags = scripts / "modules/_bpy_internal/extensions/tags.py"
+    call(*tool, "validate", "--valid-tags", tags, extension_zip, cwd=tmp_path)
+    shutil.copy(extension_zip, tmp_path)
+    call(*tool, "server-generate", "--repo-dir", tmp_path, cwd=tmp_path)
+    theirs = json.loads((tmp_path / "index.json").read_text())
+    assert json.loads(extension_zip.with_name("index.json").read_text()) == theirs
+
+
+def test_the_build_needs_only_the_standard_library(extension_zip, tmp_path):
+    call(sys.executable, "-S", ROOT / "scripts/build.py", "--output", ".", cwd=tmp_path, PATH="")
+    assert (tmp_path / extension_zip.name).read_bytes() == extension_zip.read_bytes()
+
+
+def test_blender_installs_and_updates_from_the_built_folder(tmp_path):
+    source = tmp_path / "source"
+    shutil.copytree(ROOT, source, ignore=shutil.ignore_patterns(".*", "docs", "tests", "dist"))
+    arguments = "-c", USE_THE_REPOSITORY, source, tmp_path / "dist"
+    call(sys.executable, *arguments, cwd=tmp_path, BLENDER_USER_RESOURCES=str(tmp_path))
+
+
+def test_the_extension_has_nothing_that_the_platform_forbids():
+    forbidden = r"\b(threading|multiprocessing|concurrent|urllib\.request|bl_info|sys\.path)\b"
+    sources = (ROOT / "rotate_about_point").rglob("*.py")
+    assert [path for path in sources if re.search(forbidden, path.read_text("utf-8"))] == []
+
+
+@pytest.mark.skipif(not shutil.which("ldd"), reason="needs Linux")
+def test_a_missing_system_library_is_named_with_its_package(tmp_path):
+    module = Path(shutil.which("ls")).read_bytes().replace(b"libc.so.6\0", b"libQ.so.6\0")
+    (tmp_path / "module").write_bytes(module)
+    assert libraries.missing(tmp_path / "module") == ["libQ.so.6"]
+    said = libraries.advice(["libX11.so.6", "libXi.so.6"])
+    assert "apt-get install libx11-6 libxi6" in said or "dnf install 'libX11.so.6" in said
 
 
 def test_the_installed_zip_turns_a_file(extension_zip, tmp_path):

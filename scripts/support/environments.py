@@ -10,7 +10,9 @@ import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import NamedTuple
+from typing import IO, NamedTuple
+
+from . import libraries
 
 ROOT = Path(__file__).resolve().parents[2]
 HOME = ROOT / ".venvs"
@@ -89,18 +91,27 @@ def throwaway_profile() -> Iterator[dict[str, str]]:
         yield {**variables, "BLENDER_USER_RESOURCES": profile}
 
 
-def run_with_bpy(arguments: list[str], version: str | None = None) -> int:
+def python_with_bpy(version: str | None) -> Path:
+    """One in which bpy can be loaded. Raises Unavailable."""
+    ours = [(HOME / recipe.name).resolve() for recipe in BLENDERS.values()]
+    inside = version is None and Path(sys.prefix).resolve() in ours
+    python = Path(sys.executable) if inside else prepare(BLENDERS[version or default_version()])
+    for module in python.parents[1].glob("lib/*/site-packages/bpy/__init__.so"):
+        if names := libraries.missing(module):
+            raise Unavailable(libraries.advice(names))
+    return python
+
+
+def run_with_bpy(arguments: list[str], version: str | None = None, log: IO[str] | None = None) -> int:
     """Run Python with bpy in a throw-away profile, and return its exit status."""
     try:
-        ours = [(HOME / recipe.name).resolve() for recipe in BLENDERS.values()]
-        inside = version is None and Path(sys.prefix).resolve() in ours
-        python = sys.executable if inside else prepare(BLENDERS[version or default_version()])
+        python = python_with_bpy(version)
     except Unavailable as error:
         print(f"error: {error}", file=sys.stderr)
         return 1
     with throwaway_profile() as variables:
         variables["PYTHONPATH"] = str(ROOT)
-        return subprocess.call([str(python), *arguments], env=variables)
+        return subprocess.call([str(python), *arguments], env=variables, stdout=log, stderr=log)
 
 
 def enter(version: str | None = None) -> None:

@@ -1,41 +1,67 @@
-"""Builds the extension with Blender's own builder, and installs it into the bpy module."""
+"""Builds the extension and its repository's index. Runs on any Python 3.8 or newer."""
 
-import shutil
-import subprocess
-import sys
-import tempfile
-import tomllib
+from __future__ import annotations
+
+import hashlib
+import json
+import zipfile
 from pathlib import Path
-
-import bpy
+from typing import Any
 
 from .environments import ROOT
 
+_MANIFEST = ROOT / "blender_manifest.toml"
+_DATE = (1980, 1, 1, 0, 0, 0)  # With one date, the same source gives the same zip.
+
 
 def build_zip(folder: Path) -> Path:
-    """Write the zip into `folder`, validate it, and return its path."""
-    manifest = ROOT / "blender_manifest.toml"
-    facts = tomllib.loads(manifest.read_text(encoding="utf-8"))
+    """Write the zip and index.json into `folder`, and return the zip's path."""
+    facts = _read_manifest()
+    package = ROOT / facts["id"]
+    sources = [*package.rglob("*.py"), package / "py.typed"]
+    members = {path.relative_to(package).as_posix(): path for path in sources}
+    members.update({path.name: path for path in (_MANIFEST, ROOT / "LICENSE")})
     archive = folder / f"{facts['id']}-{facts['version']}.zip"
     folder.mkdir(parents=True, exist_ok=True)
-    tools = Path(bpy.utils.resource_path("LOCAL"), "scripts", "addons_core", "bl_pkg")
-    builder = [sys.executable, str(tools / "cli" / "blender_ext.py")]
-    with tempfile.TemporaryDirectory() as temporary:
-        # Blender wants the manifest beside __init__.py.
-        stage = shutil.copytree(ROOT / facts["id"], Path(temporary, "stage"))
-        for path in (manifest, ROOT / "LICENSE"):
-            shutil.copy(path, stage)
-        archive.unlink(missing_ok=True)
-        subprocess.check_call(
-            [*builder, "build", "--source-dir", stage, "--output-filepath", archive]
-        )
-        # On 4.2 `build` exits with 0 even if the layout is invalid.
-        subprocess.check_call([*builder, "validate", archive])
+    with zipfile.ZipFile(archive, "w") as file:
+        for name, path in sorted(members.items()):
+            member = zipfile.ZipInfo(name, _DATE)
+            member.external_attr = 0o100644 << 16
+            file.writestr(member, path.read_bytes(), zipfile.ZIP_DEFLATED)
+    _write_index(archive, facts)
     return archive
 
 
 def install_zip(archive: Path) -> None:
     """Install and enable it in the running Blender's profile."""
+    import bpy
+
     bpy.ops.extensions.package_install_files(
         filepath=str(archive), repo="user_default", enable_on_install=True
     )
+
+
+def _write_index(archive: Path, facts: dict[str, Any]) -> None:
+    """What Blender reads from a folder that is added as a repository."""
+    content = archive.read_bytes()
+    entry = {
+        **facts,
+        "archive_url": f"./{archive.name}",
+        "archive_size": len(content),
+        "archive_hash": f"sha256:{hashlib.sha256(content).hexdigest()}",
+    }
+    index = {"version": "v1", "blocklist": [], "data": [entry]}
+    archive.with_name("index.json").write_text(json.dumps(index, indent=2) + "\n")
+
+
+def _read_manifest() -> dict[str, Any]:
+    """Python has no TOML reader before 3.11, so each value is on one line, and is JSON too."""
+    facts: dict[str, Any] = {}
+    table = facts
+    for line in map(str.strip, _MANIFEST.read_text(encoding="utf-8").splitlines()):
+        if line.startswith("["):
+            table = facts[line.strip("[]")] = {}
+        elif line and not line.startswith("#"):
+            key, _, value = line.partition("=")
+            table[key.strip()] = json.loads(value)
+    return facts

@@ -37,7 +37,7 @@ FLOORS = [
     {"ui.problems": INTERFACE, "ui.preview": INTERFACE, "ui.hand_turn": INTERFACE},
     {"ui.tool": INTERFACE},
     {"ui": INTERFACE, "batch.messages": set(), "batch.formats": {"numpy"}},
-    {"batch.job.locks": set()},
+    {"batch.job.locks": set(), "batch.needs": set()},
     {"batch.job.saving": set()},
     {"batch.asking": set()},
     {"batch.editing": {"numpy"}, "batch.blender": SCENE},

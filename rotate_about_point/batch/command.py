@@ -12,11 +12,10 @@ from dataclasses import asdict
 from importlib.util import find_spec
 from pathlib import Path
 
+from . import needs
 from .asking import arguments, flags, tasks
-from .editing import obstacle
-from .formats.names import BLEND, NEED_LIBRARIES
 from .job import runner
-from .messages import NO_BPY, Order, Result
+from .messages import Order, Result, without_bpy
 
 _NOTES_SHOWN = 5
 
@@ -37,8 +36,12 @@ def main(
         try:
             todo = tasks.plan(options)
             order = arguments.order_of(options)
-            if not (blender or find_spec("bpy")) and _all_need_blender(todo, order):
-                parser.exit(2, f"{parser.prog}: error: {NO_BPY}\n")
+            has_blender = blender or find_spec("bpy")
+            if not has_blender and all(_need_of_blender(task, order) for task in todo):
+                cause = flags.as_text(
+                    without_bpy(str(todo[0].input), _need_of_blender(todo[0], order))
+                )
+                parser.exit(2, f"{parser.prog}: error: {cause}\n")
             job = runner.Job(todo, order, options, extension_folder)
         except ValueError as error:
             parser.error(str(error))
@@ -67,13 +70,9 @@ def main(
     return status or int(counts["failed"] > 0)
 
 
-def _all_need_blender(todo: list[tasks.Task], order: Order) -> bool:
-    return all(
-        task.picture
-        or task.format in (BLEND, *NEED_LIBRARIES)
-        or obstacle(order, task.input, task.format)
-        for task in todo
-    )
+def _need_of_blender(task: tasks.Task, order: Order) -> str:
+    reason = needs.to_open(task.input) or needs.to_import(order, task.input, task.format)
+    return reason or (needs.PICTURE if task.picture else "")
 
 
 def _print_json(result: Result, with_picture: bool) -> bool:

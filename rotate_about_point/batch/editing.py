@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from importlib import import_module
 from pathlib import Path
 from typing import Protocol
 
@@ -13,8 +12,10 @@ from ..maths.arrays import Floats
 from ..maths.matrices import affine, transform
 from ..options import Settings
 from ..options.turn import turn_at
+from . import needs
 from .formats.model import Model, NeedsBlender
-from .formats.names import EDITORS, NEED_LIBRARIES, format_of
+from .formats.motion import PointModel
+from .formats.reading import read_model
 from .formats.sides import Sides
 from .job import saving
 from .messages import Order, Paths, Result
@@ -31,40 +32,27 @@ class Blender(Protocol):
     def look(self, order: Order, paths: Paths, result: Result) -> Floats: ...
 
 
-def obstacle(order: Order, source: Path, kind: str) -> str | None:
-    """Why a model has to go through Blender, as far as the flags tell."""
-    settings = Settings(**order.settings)
-    reasons = {
-        "its format changes": format_of(source) != kind,
-        "copies are made": order.operation == "COPY",
-        "the turn is animated": order.operation == "ANIMATE",
-        "only some of its objects turn": order.patterns or order.collections or order.excluded,
-        "a scene is chosen": order.scene,
-        "each object has a turn of its own": settings.pivot == "INDIVIDUAL",
-        "orientations are kept": settings.keep_orientation,
-        "a hinge is asked for": settings.hinge == "ALWAYS",
-    }
-    return next((reason for reason, holds in reasons.items() if holds), None)
-
-
 def edit(
-    order: Order, paths: Paths, working: Path, result: Result, blender: Callable[[], Blender]
+    order: Order, paths: Paths, working: Path, result: Result, blender: Callable[[str], Blender]
 ) -> None:
-    """Write the turned file to `working`, and check it. Raises NeedsBlender and ValueError."""
+    """Write the turned file to `working`, and check it. Raises NeedsBlender and ValueError.
+
+    `blender` loads Blender, and is told why.
+    """
     source, settings = Path(paths.source), Settings(**order.settings)
-    if reason := obstacle(order, source, paths.format):
+    if reason := needs.to_import(order, source, paths.format):
         raise NeedsBlender(reason)
-    if paths.format in NEED_LIBRARIES:
-        blender().expose_libraries()
-    model = _read(source, paths.format)
-    if settings.apply and model.has_transforms:
-        raise NeedsBlender("the turn is to go into its geometry")
+    if reason := needs.to_open(source):
+        blender(reason).expose_libraries()
+    model = read_model(source, paths.format)
+    if reason := needs.to_choose(order, model):
+        raise NeedsBlender(reason)
     matrix = _matrix(model, settings)
     if matrix is None:
-        matrix = _asked_of_blender(blender(), order, paths, result)
+        matrix = _asked_of_blender(blender(needs.to_measure(settings)), order, paths, result)
     elif paths.picture:
         try:
-            blender().look(order, paths, result)
+            blender(needs.PICTURE).look(order, paths, result)
         except ValueError as error:
             result.notes.append(f"There is no picture of it. {error}")
 
@@ -73,29 +61,16 @@ def edit(
     # Some formats go by the name, and a file is checked among its side files.
     staged = saving.sides_of(working) / (output or source).name
     saving.make_folder(staged.parent)
-    expected = transform(matrix, model.landmarks())
-    notes = model.write(matrix, staged, sides)
+    motion = _motion(matrix, settings)
+    expected = transform(motion, model.landmarks())
+    notes = model.write(motion, staged, sides)
     result.turned = model.names
     del model  # A large file is not held twice.
-    _check(_read(staged, paths.format).landmarks(), expected, matrix)
+    _check(read_model(staged, paths.format).landmarks(), expected, motion)
     saving.move(staged, working)
     result.status = "ok"
     result.matrix = matrix.tolist()
     result.notes += [*notes, *dict.fromkeys(sides.notes)]
-
-
-def _read(path: Path, kind: str) -> Model:
-    with path.open("rb") as file:
-        if not file.read(1):
-            raise ValueError("The file is empty")
-    module, name = EDITORS[kind]
-    reader: Callable[[Path], Model] = getattr(
-        import_module(f".formats.{module}", __package__), name
-    )
-    try:
-        return reader(path)
-    except ValueError as error:
-        raise ValueError(f"It cannot be read as {kind}: {error}") from None
 
 
 def _matrix(model: Model, settings: Settings) -> Floats | None:
@@ -108,12 +83,20 @@ def _matrix(model: Model, settings: Settings) -> Floats | None:
         pivot[2] = box[0, 2] if settings.pivot == "GROUND" else pivot[2]
     elif settings.pivot == "OBJECT" or (model.has_transforms and settings.pivot in _OF_ORIGINS):
         return None
-    matrix = np.array(turn_at(settings, affine(np.eye(3), pivot)).matrix)
+    axes = np.eye(3)
+    if settings.pivot == "INDIVIDUAL" and isinstance(model, PointModel):
+        axes = model.blender_from_file[:3, :3]  # The importer gives its objects these.
+    matrix = np.array(turn_at(settings, affine(axes, pivot)).matrix)
     if settings.on_floor:
-        if (box := model.box(matrix)) is None:
+        if (box := model.box(_motion(matrix, settings))) is None:
             return None
         matrix[2, 3] -= box[0, 2]
     return matrix
+
+
+def _motion(matrix: Floats, settings: Settings) -> Floats:
+    """What keeps its orientation goes where its origin does, which is at zero."""
+    return affine(np.eye(3), matrix[:3, 3]) if settings.keep_orientation else matrix
 
 
 def _asked_of_blender(blender: Blender, order: Order, paths: Paths, result: Result) -> Floats:

@@ -7,11 +7,15 @@ from ..options import Operation
 
 # Starts each of a worker's lines, to tell them from what Blender prints as it starts.
 MARK = "@rotate-about-point "
-NO_BPY = (
-    "Blender's Python module is not installed. Install it with `pip install bpy`, which needs "
-    "Python 3.13, or 3.11 before Blender 5.1. Or install the extension in Blender, "
-    "and run `blender -c rotate_about_point`."
-)
+
+
+def without_bpy(subject: str, reason: str) -> str:
+    """The error for a file that needs Blender where there is none."""
+    return (
+        f"{subject} needs Blender, because {reason}. Install Blender's Python module with "
+        "`pip install bpy`, which needs Python 3.13, or 3.11 before Blender 5.1. "
+        "Or install the extension in Blender, and run `blender -c rotate_about_point`."
+    )
 
 
 @dataclass(frozen=True)

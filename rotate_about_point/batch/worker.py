@@ -13,11 +13,12 @@ from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
 
-from . import editing
+from . import editing, needs
 from .formats.model import NeedsBlender
 from .formats.names import BLEND, format_of
+from .formats.reading import refuse_stand_in
 from .job import saving
-from .messages import MARK, NO_BPY, Order, Paths, Result
+from .messages import MARK, Order, Paths, Result, without_bpy
 
 
 class _NeedsWorker(Exception):
@@ -55,7 +56,7 @@ def carry_out(order: Order, paths: Paths) -> Result:
 def carry_out_without_blender(order: Order, paths: Paths) -> Result | None:
     """The same in any process, or None if the file needs Blender."""
 
-    def refuse() -> None:
+    def refuse(_: str) -> None:
         raise _NeedsWorker
 
     try:
@@ -64,7 +65,7 @@ def carry_out_without_blender(order: Order, paths: Paths) -> Result | None:
         return None
 
 
-def _guarded(order: Order, paths: Paths, blender: Callable[[], Any]) -> Result:
+def _guarded(order: Order, paths: Paths, blender: Callable[[str], Any]) -> Result:
     result = Result(paths.source)
     try:
         with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as scratch:
@@ -82,20 +83,24 @@ def _guarded(order: Order, paths: Paths, blender: Callable[[], Any]) -> Result:
 
 
 def _process(
-    order: Order, paths: Paths, working: Path, result: Result, blender: Callable[[], Any]
+    order: Order, paths: Paths, working: Path, result: Result, blender: Callable[[str], Any]
 ) -> None:
-    if format_of(Path(paths.source)) not in (BLEND, None):
+    source = Path(paths.source)
+    refuse_stand_in(source)
+    reason = needs.to_open(source) or ""
+    if format_of(source) not in (BLEND, None):
         try:
             editing.edit(order, paths, working, result, blender)
             return
-        except NeedsBlender as reason:
+        except NeedsBlender as obstacle:
+            reason = str(obstacle)
             saving.discard(working)
             result.notes.append(f"It went through Blender, because {reason}")
-    blender().process(order, paths, working, result)
+    blender(reason).process(order, paths, working, result)
 
 
-def _blender() -> Any:
+def _blender(reason: str) -> Any:
     """Loading it takes a second and 250 MB, which most models do without."""
     if "bpy" not in sys.modules and not find_spec("bpy"):
-        raise ValueError(f"This file needs Blender. {NO_BPY}")
+        raise ValueError(without_bpy("It", reason))
     return import_module(".blender.processing", __package__)

@@ -44,7 +44,7 @@ def test_a_file_that_is_cut_short_is_not_complete(compress):
 
 def test_a_full_disk_is_told_from_other_trouble():
     free = shutil.disk_usage(".").free
-    assert disk_hint(Path(), 0) == "Is the disk full?"
+    assert disk_hint(Path(), 0) == ""
     assert disk_hint(Path(), 10 * free).startswith("The disk is full")
 
 

@@ -238,12 +238,16 @@ def test_a_point_cloud_names_its_lost_properties_and_cannot_become_stl():
 
 
 @pytest.mark.skipif(bpy.app.version < (4, 5), reason="Its exporter skips what has no action")
-def test_the_motion_of_a_usd_file_reaches_gltf():
+@pytest.mark.parametrize("above", ['def Xform "Sea" {\n%s}\n', "%s"])
+def test_the_motion_of_a_usd_file_reaches_gltf(above):
     keys = "double3 xformOp:translate.timeSamples = {1: (0, 0, 0), 9: (5, 0, 0)}\n"
     order = 'uniform token[] xformOpOrder = ["xformOp:translate"]\n'
     Path("a.usda").write_text(
         "#usda 1.0\n(\nstartTimeCode = 1\nendTimeCode = 9\n)\n"
-        f'def Xform "Sea" {{\ndef Xform "Boat" {{\n{keys}{order}{SAIL}}}\n}}\n'
+        + above % f'def Xform "Boat" {{\n{keys}{order}{SAIL}}}\n'
     )
     assert convert("a.usda", "b.gltf").error is None
     assert json.loads(Path("b.gltf").read_text())["animations"]
+    bpy.context.scene.frame_set(9)
+    (sail,) = (obj for obj in bpy.data.objects if obj.type == "MESH")
+    assert world(sail)[:3, 3] == pytest.approx((1, 0.05 - 1, 0), abs=1e-5)

@@ -139,9 +139,16 @@ def test_a_damaged_file_is_turned_or_refused_with_a_cause(as_text):
         assert convert("b.fbx", None, FLAGS).error.startswith("It cannot be read as fbx")
 
 
-def test_utf_16_is_refused_with_the_cause():
-    Path("a.fbx").write_text(TEXT, "utf-16")
-    assert "UTF-16" in convert("a.fbx", None, FLAGS).error
+@pytest.mark.parametrize(
+    "saved", [{"encoding": "utf-16"}, {"encoding": "utf-8-sig"}, {"newline": "\r"}]
+)
+def test_text_may_be_saved_by_any_editor(saved):
+    Path("a.fbx").write_text(TEXT, newline="\n")
+    Path("odd.fbx").write_text(TEXT, **{"newline": "\n"} | saved)
+    for name in ("a", "odd"):
+        assert convert(f"{name}.fbx", f"turned {name}.fbx", FLAGS).status == "ok"
+    assert Path("turned odd.fbx").read_bytes() == Path("turned a.fbx").read_bytes()
+    assert convert("odd.fbx", "b.glb", FLAGS).error == convert("a.fbx", "c.glb", FLAGS).error
 
 
 def test_a_texture_outside_the_folder_is_pointed_at_and_not_copied():

@@ -160,18 +160,21 @@ def test_blender_imports_its_own_export_as_turned(is_y_up):
     assert box.matrix_world.translation[:] == pytest.approx((4, -1, -1), abs=1e-5)
 
 
+@pytest.mark.parametrize("odd", [["a"], ["part"], ["a", "part"]])
 @pytest.mark.parametrize(
-    ("saved", "cause"),
-    [
-        ({"encoding": "utf-8-sig"}, "byte order mark"),
-        ({"encoding": "utf-16"}, "byte order mark"),
-        ({"newline": "\r"}, "CR alone"),
-    ],
+    "saved", [{"encoding": "utf-8-sig"}, {"encoding": "utf-16"}, {"newline": "\r"}]
 )
-def test_text_that_usd_does_not_allow_is_refused_with_the_cause(saved, cause):
-    path = Path(write("a.usda", prim("Cube", "A")))
-    path.write_text(path.read_text(), **saved)
-    assert cause in convert(path, None, FLAGS).error
+def test_text_may_be_saved_by_any_editor(saved, odd):
+    for folder in ("clean", "odd"):
+        write(f"{folder}/part.usda", prim("Cube", "P", SHIFT))
+        write(f"{folder}/a.usda", prim("", "A", "", "references = @./part.usda@</P>"))
+    for path in (Path(f"odd/{name}.usda") for name in odd):
+        path.write_text(path.read_text(), **saved)
+    assert convert("odd/a.usda", "out/a.usda", FLAGS).error is None
+    assert_turned("clean/a.usda", "out/a.usda")
+    for folder in ("clean", "odd"):
+        assert convert(f"{folder}/a.usda", f"{folder}.stl", FLAGS).error is None
+    assert Path("odd.stl").read_bytes() == Path("clean.stl").read_bytes()
 
 
 def test_a_folder_of_files_that_use_each_other_turns_each_once():

@@ -11,7 +11,7 @@ from bpy.types import Mesh
 from ...scene.data.access import animation_of, present
 from ...scene.data.actions import holders
 from ...scene.data.unkeyed import all_data
-from ..formats import fbx
+from ..formats import fbx, fbx_text, usd_text
 from ..formats.names import BLEND, format_of
 from . import usd_layout
 from .blend_file import disk_hint
@@ -55,6 +55,8 @@ def read(path: Path) -> list[str]:
             raise ValueError("The file is empty")
     bpy.ops.wm.read_homefile(use_empty=True)
     name, options = _IMPORTERS[kind]
+    if kind in ("usd", "fbx"):
+        path = (usd_text if kind == "usd" else fbx_text).readable(path)
     if kind == "fbx" and (rarity := fbx.text_or_old(path)):
         if "fbx_import" not in dir(bpy.ops.wm):
             raise ValueError(f"It is {rarity}, which only Blender 4.5 and later can import")
@@ -68,6 +70,9 @@ def read(path: Path) -> list[str]:
             f"It cannot be read as {kind}: {error or ' '.join(messages) or 'It holds nothing'}"
         )
     fit_frame_range()
+    if bpy.data.actions or bpy.data.cache_files:  # A clip that starts at time zero is on frame 0.
+        scene = present(bpy.context.scene)
+        scene.frame_set(scene.frame_start)
     return messages
 
 
@@ -97,7 +102,7 @@ def write(path: Path, source: Path, *, constrained: bool) -> list[str]:
         options = options | takes | {"bake_anim_use_nla_strips": False, "bake_anim": animated}
         options |= _like_fbx(source) if same else {}
     elif kind == "usd":
-        layout = usd_layout.layout_of(source) if same else usd_layout.BLENDERS
+        layout = usd_layout.layout_of(usd_text.readable(source)) if same else usd_layout.BLENDERS
         up, metres = layout or usd_layout.BLENDERS
         options = options | {"export_animation": animated, "convert_orientation": up == "Y"}
         options |= {"convert_scene_units": "CUSTOM", "meters_per_unit": metres}

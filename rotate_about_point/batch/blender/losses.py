@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from contextlib import suppress
 from pathlib import Path
 
 import bpy
@@ -11,6 +12,10 @@ from bpy.types import Material, Mesh, Node, Object
 
 from ...scene.data.access import animation_of, present
 from ...scene.data.unkeyed import all_data
+from ..formats.motion import PointModel
+from ..formats.names import format_of
+from ..formats.ply import Ply
+from ..formats.reading import read_model
 from .file_features import features_of
 
 Contents = dict[str, list[str]]  # By kind of thing, a name for each. Formats rename, so they count.
@@ -19,8 +24,8 @@ _MOST_NAMES = 5
 _NO_SHAPE = ("ARMATURE", "CAMERA", "LIGHT", "LATTICE", "SPEAKER", "LIGHT_PROBE")
 
 
-def contents() -> Contents:
-    """Of the open file."""
+def contents(source: Path | None = None) -> Contents:
+    """Of the open file, which was read from `source`."""
     scene = present(bpy.context.scene)
     shown = [obj for obj in scene.objects if obj.visible_get()]
     meshes = [obj.data for obj in shown if isinstance(obj.data, Mesh)]
@@ -32,7 +37,7 @@ def contents() -> Contents:
     has_lines = any(map(_has_lines, meshes)) or any(map(_is_wire, shown))
     has_points = "POINTCLOUD" in types or any(mesh.vertices and not mesh.edges for mesh in meshes)
     shapes = [mesh.shape_keys.key_blocks for mesh in meshes if mesh.shape_keys]
-    return {
+    found = {
         "animation": _ONE * bool(bpy.data.actions or bpy.data.cache_files),
         "other clips": [action.name for action in bpy.data.actions if action not in playing],
         "rigs": _ONE * ("ARMATURE" in types),
@@ -52,6 +57,10 @@ def contents() -> Contents:
         "other scenes": [s.name for s in bpy.data.scenes if s != scene and s.objects],
         "hidden objects": [obj.name for obj in scene.objects if obj.data and not obj.visible_get()],
     }
+    if source and format_of(source) in ("glb", "gltf") and features_of(source)["other scenes"]:
+        # The importer may hide their objects. `lost_from_file` names those scenes.
+        found |= {"other scenes": [], "hidden objects": []}
+    return found
 
 
 def lost_from_scene(before: Contents) -> list[str]:
@@ -75,10 +84,32 @@ def lost_from_file(source: Path, output: Path | None) -> list[str]:
         gone = names - kept.get(kind, set()) - carried
         if not output:  # The importer keeps these in the materials.
             gone = {name for name in gone if not name.startswith(("KHR_materials", "KHR_texture"))}
-            gone = set() if kind == "material variants" else gone
+            gone = set() if kind in ("material variants", "other scenes") else gone
         if gone:
             lost.append(_listed(kind, sorted(gone)))
     return lost
+
+
+def spoiled(source: Path, output: Path | None, *, applied: bool) -> str | None:
+    """A sentence on what Blender gets wrong unseen. The output is None if it is a .blend file."""
+    kind = format_of(source)
+    if kind not in ("stl", "obj", "ply"):
+        return None
+    with suppress(ValueError):  # Blender has read it all the same.
+        model = read_model(source, kind)
+        if isinstance(model, PointModel) and (error := model.error_in_float32()):
+            return (
+                f"It is so far from the origin that Blender's 32-bit numbers move its points by up "
+                f"to {error:.2g}. Only a file that keeps its format and is edited keeps them"
+            )
+        if isinstance(model, Ply) and (names := model.directed()):
+            if output and format_of(output) == "ply":
+                names = Ply(output).directed()
+            elif not applied or (output and format_of(output) != "usd"):
+                return None
+            if names:
+                return f"Blender does not turn its {_listed('properties', names)}"
+    return None
 
 
 def _listed(kind: str, names: list[str]) -> str:

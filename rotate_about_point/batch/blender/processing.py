@@ -14,6 +14,7 @@ from ...maths.arrays import Floats
 from ...scene.data.access import present
 from ...scene.data.hinges import hinged_items
 from ...scene.report import Report
+from ..formats import usd_text
 from ..formats.names import BLEND, format_of
 from ..job import saving
 from ..messages import Order, Paths, Result
@@ -27,6 +28,9 @@ from .turning import on_frame, turn_objects, with_pivot_found
 def process(order: Order, paths: Paths, working: Path, result: Result) -> None:
     """Write the turned file to `working`, and fill in the result."""
     blend = _open(order, Path(paths.source), working, result)
+    if not blend and bpy.data.cache_files:
+        # USD's importer plays motion through a constraint, and only a hinge turns that.
+        order = replace(order, settings={"hinge": "NEEDED"} | order.settings)
     turning = _Turning(order, paths, result, all_by_default=not blend)
     if blend and blend.losses and result.status == "ok":
         result.status = "partial"
@@ -34,7 +38,7 @@ def process(order: Order, paths: Paths, working: Path, result: Result) -> None:
         result.notes.insert(0, f"Its scripts were not run: {bpy.app.autoexec_fail_message}")
 
     if result.status != "failed" and paths.format == BLEND:
-        _write_blend(blend, paths, working, result)
+        _write_blend(order, blend, paths, working, result)
     turning.draw()  # After saving, since it may change the frame.
     if result.status != "failed" and paths.format != BLEND:
         if bpy.context.window:
@@ -111,12 +115,18 @@ class _Turning:
             yield
 
 
-def _write_blend(blend: BlendFile | None, paths: Paths, working: Path, result: Result) -> None:
+def _write_blend(
+    order: Order, blend: BlendFile | None, paths: Paths, working: Path, result: Result
+) -> None:
     if blend:
         result.notes += blend.save(Path(paths.output)) if paths.output else []
         result.notes += blend.upgrade()
         return
-    _note_losses(BLEND, losses.lost_from_file(Path(paths.source), None), result)
+    source = Path(paths.source)
+    _note_losses(BLEND, losses.lost_from_file(source, None), result)
+    _judge(order, losses.spoiled(source, None, applied="apply" in order.settings), result)
+    if bpy.data.cache_files and usd_text.readable(source) != source:
+        raise ValueError("A .blend file plays its motion from it. Save it as plain UTF-8 first")
     if paths.output:
         size = os.path.getsize(paths.source)
         result.notes += write_blend(working, copy=True, compress=True, size=size)
@@ -129,7 +139,8 @@ def _write_model(
     kind = paths.format
     path = saving.sides_of(working) / (Path(paths.output).name if paths.output else f"dry.{kind}")
     saving.make_folder(path.parent)
-    source, before = Path(paths.source), losses.contents()
+    source = Path(paths.source)
+    before = losses.contents(source)
     result.notes += exchange.write(path, source, constrained=hinged)
     expected = Expected(kind)
     try:
@@ -139,12 +150,18 @@ def _write_model(
             raise
         bpy.ops.wm.read_homefile(use_empty=True)  # Importers refuse a file with nothing in it.
     _note_losses(kind, losses.lost_from_scene(before) + losses.lost_from_file(source, path), result)
-    if finding := expected.difference():
-        if not order.allow_partial:
-            raise ValueError(f"Not written without --allow-partial. {finding}")
+    _judge(order, losses.spoiled(source, path, applied="apply" in order.settings), result)
+    _judge(order, expected.difference(), result)
+    saving.move(path, working)
+
+
+def _judge(order: Order, finding: str | None, result: Result) -> None:
+    """An output that is wrong in some way is only written on request."""
+    if finding and not order.allow_partial:
+        raise ValueError(f"Not written without --allow-partial. {finding}")
+    if finding:
         result.status = "partial"
         result.notes.append(finding)
-    saving.move(path, working)
 
 
 def _note_losses(kind: str, lost: list[str], result: Result) -> None:

@@ -2,14 +2,16 @@
 
 from __future__ import annotations
 
-import codecs
+import os
 import re
+import tempfile
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from .fbx_records import Record
+from .fbx_records import MAGIC, Record
+from .text import as_plain_utf8
 
 _STRING = rb'"[^"]*"'
 _GAP = re.compile(rb"(?:\xef\xbb\xbf|\s+|;[^\r\n]*)*")
@@ -17,6 +19,7 @@ _GAP = re.compile(rb"(?:\xef\xbb\xbf|\s+|;[^\r\n]*)*")
 _HEAD = re.compile(rb'([\w|]+):((?:"[^"]*"|,\s*|[^"{};,\r\n]+|[\r\n]\s*(?=,))*)(\{?)')
 _ARRAY_END = re.compile(rb"[^{}]*\}")
 _VALUE = re.compile(_STRING + rb"|[^,\s]+")
+_TEXTURE = re.compile(rb'(RelativeFilename:\s*")([^"]+)')
 _DEEPEST = 64
 
 
@@ -34,9 +37,7 @@ class Text:
     """Arrays are not read: their records have no values."""
 
     def __init__(self, path: Path) -> None:
-        data = path.read_bytes()
-        if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-            raise ValueError("It is UTF-16 text, which FBX does not allow. Save it as UTF-8")
+        data = as_plain_utf8(path.read_bytes())  # Importers read nothing else.
         if b"FBXHeaderExtension" not in data[:65536]:
             raise ValueError("It starts as neither a binary nor an ASCII FBX file")
         self._line_end = b"\r\n" if b"\r\n" in data[:1000] else b"\n"
@@ -64,6 +65,25 @@ class Text:
         for child in record.children:
             yield from self._parts(child, depth + 1)
         yield tail
+
+
+def readable(path: Path) -> Path:
+    """The file itself, or if an importer would refuse its encoding, a stand-in.
+
+    That is in the worker's temporary folder, which the command removes.
+    """
+    raw = path.read_bytes()
+    if raw.startswith(MAGIC) or (plain := as_plain_utf8(raw)) == raw:
+        return path
+    copy = Path(tempfile.mkdtemp(), path.name)
+
+    def anchor(match: re.Match[bytes]) -> bytes:
+        texture = path.parent / os.fsdecode(match[2]).replace("\\", "/")
+        is_near = texture.drive == copy.drive
+        return match[1] + os.fsencode(os.path.relpath(texture, copy.parent) if is_near else texture)
+
+    copy.write_bytes(_TEXTURE.sub(anchor, plain))
+    return copy
 
 
 def _parsed(data: bytes) -> Record:

@@ -29,6 +29,10 @@ class Model(ABC):
     def __init__(self, path: Path) -> None:
         """Read it. Raises NeedsBlender, or ValueError with the cause and, for text, the line."""
 
+    def object_names(self) -> list[str]:
+        """Before it is written. Empty if they are not known by then."""
+        return self.names
+
     @abstractmethod
     def box(self, matrix: Floats) -> Floats | None:
         """(2, 3): the lowest and highest corner after a 4x4. None if only Blender can tell."""

@@ -95,6 +95,14 @@ class PointModel(Model):
                 break
         return Motion.of_points(self.blender_from_file).moved(found[:, :_LANDMARKS]).T
 
+    def error_in_float32(self) -> float:
+        """How far its points would move if they were rounded to that, or 0 if it would not show."""
+        box = self.box(np.eye(4))
+        with np.errstate(all="ignore"):
+            errors = [np.abs(points - points.astype(np.float32)) for points in self.points()]
+        worst = max((float(e[np.isfinite(e)].max(initial=0.0)) for e in errors), default=0.0)
+        return worst if box is not None and 0 < _DETAIL * (box[1] - box[0]).max() < worst else 0.0
+
     def outgrows_float32(self, matrix: Floats) -> bool:
         """Whether a motion takes it so far away that float32 loses detail that it held before."""
         distance = np.abs(matrix[:3, 3]).max()

@@ -36,6 +36,16 @@ class Obj(PointModel):
         if _HALF_A_FACE.search(self._text.plain[-200:]):
             raise self._text.error(len(self._text.data), "is cut short in a face")
 
+    def object_names(self) -> list[str]:
+        names: list[str] = []
+        for words in self._text.blocks():
+            starts = _lines(words, b"o")
+            shapes = [line for word in (b"f", b"l") for line in _lines(words, word)[:1]]
+            if not names and shapes and (not starts or min(shapes) < starts[0]):
+                names += self.names  # What comes before the first `o` is named after the file.
+            names += [readable(words.rest_of(line)) for line in starts]
+        return names or self.names
+
     def points(self) -> Iterator[Floats]:
         for words in self._text.blocks():
             yield words.numbers(_triples(words, b"v"))

@@ -44,9 +44,17 @@ class Ply(PointModel):
     def points(self) -> Iterator[Floats]:
         return self._rows.values(self._vertices, _find(self._vertices, _xyz("")))
 
+    def directed(self) -> list[str]:
+        """The properties that have to turn with it, other than its points and a mesh's normals."""
+        elements = [element for element in self._header.elements if element.count]
+        has_faces = any(element.name == "face" for element in elements)
+        groups = [group for element in elements for group in _groups(element, np.eye(4))]
+        names = [prop.name for group in groups for prop in group.properties]
+        return [name for name in names if name not in _xyz("") + _xyz("n") * has_faces]
+
     def write(self, matrix: Floats, target: Path, sides: Sides) -> list[str]:
         groups: list[Group] = []
-        notes: list[str] = []
+        notes = list(self._rows.notes)
         for element in (element for element in self._header.elements if element.count):
             own = list(_groups(element, matrix))
             groups += own

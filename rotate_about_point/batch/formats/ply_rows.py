@@ -30,6 +30,8 @@ class Group:
 class TextRows:
     """One row to a line."""
 
+    notes: Sequence[str] = ()
+
     def __init__(self, text: Text, header: Header) -> None:
         self._text = text
         self._header = header
@@ -63,6 +65,10 @@ class TextRows:
                     found.append((element, _words_of(element, words, slice(line, line + count))))
                     left[index] -= count
                     line += count
+            spare = words.firsts[line:]
+            words.refuse(
+                spare[words.start_as_numbers(spare)], "is a row more than the header claims"
+            )
             yield words, found
         if any(left):
             raise self._cut_short()
@@ -107,6 +113,8 @@ class _Run:
 class BinaryRows:
     """The methods are those of `TextRows`."""
 
+    notes: Sequence[str] = ()
+
     def __init__(self, text: Text, header: Header) -> None:
         self._data = text.data
         self._runs: list[_Run] = []
@@ -119,6 +127,13 @@ class BinaryRows:
                 count = min(CHUNK, element.count - done)
                 self._runs.append(self._even_run(element, count) or self._walk(element, count))
                 self._end = self._runs[-1].end
+        spare = self._data[self._end :]
+        last = self._runs[-1] if self._runs else None
+        if last and spare.strip(b" \r\n\0\x1a"):
+            row = sum(_leading(prop).itemsize for prop in last.element.properties)
+            if any(prop.name == "x" for prop in last.element.properties) and not len(spare) % row:
+                raise ValueError(f"It has more of the element {last.element.name} than it claims")
+            self.notes = [f"The {len(spare):,} bytes after its last row are kept as they were"]
 
     def values(self, element: Element, properties: Sequence[Property]) -> Iterator[Floats]:
         for run in self._runs:

@@ -108,6 +108,9 @@ class Words:
         initials = self._plain[self._starts[indices]] | 0x20
         return (initials >= ord("a")) & (initials <= ord("z"))
 
+    def start_as_numbers(self, indices: Places) -> NDArray[np.bool_]:
+        return np.isin(self._plain[self._starts[indices]], list(b"+-.0123456789"))
+
     def rest_of(self, line: int) -> bytes:
         """What follows the first word of a line."""
         start, end = self._span_of_rest(line)
@@ -195,6 +198,11 @@ def wide_encoding(raw: bytes) -> str | None:
             if re.fullmatch(r"\ufeff.*|[\t-~]{2,}", start, re.S):
                 return encoding
     return None
+
+
+def as_plain_utf8(raw: bytes) -> bytes:
+    """Without a byte order mark, and with no line that ends in CR alone."""
+    return re.sub(rb"\r(?!\n)", b"\n", Text(raw).data)
 
 
 def readable(name: bytes) -> str:

@@ -12,6 +12,7 @@ from .sides import Sides
 from .usd_files import RootLayer
 from .usd_library import as_value_error, library
 from .usd_prims import Prims
+from .usd_text import readable
 
 
 class Usd(Model):
@@ -35,7 +36,7 @@ class Usd(Model):
     def write(self, matrix: Floats, target: Path, sides: Sides) -> list[str]:
         pxr = library()
         with as_value_error():
-            stage = pxr.Usd.Stage.Open(str(self._path))
+            stage = pxr.Usd.Stage.Open(str(readable(self._path)))
             stage.Reload()  # Blender may still hold these layers as they once were.
             is_y_up = pxr.UsdGeom.GetStageUpAxis(stage) == "Y"
             metres = pxr.UsdGeom.GetStageMetersPerUnit(stage)

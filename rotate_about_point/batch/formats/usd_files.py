@@ -2,10 +2,8 @@
 
 from __future__ import annotations
 
-import codecs
 import glob
 import posixpath
-import re
 import shutil
 import tempfile
 import zipfile
@@ -15,7 +13,9 @@ from typing import Any
 
 from .model import NeedsBlender
 from .sides import Sides
+from .text import as_plain_utf8
 from .usd_library import library
+from .usd_text import is_odd
 
 _LAYERS = (".usd", ".usda", ".usdc")
 _TILE = "<UDIM>"
@@ -26,9 +26,8 @@ class RootLayer:
 
     def __init__(self, path: Path) -> None:
         self._path = path
-        _check_text(path)
         self._members = _members_of(path) if path.suffix.lower() == ".usdz" else []
-        self.layer = _open(f"{path}[{self._members[0]}]" if self._members else str(path))
+        self.layer = _open(f"{path}[{self._members[0]}]") if self._members else _open_file(path)
         self._is_text = self._head() == b"#usda"
 
     def write(self, target: Path, sides: Sides) -> None:
@@ -74,16 +73,6 @@ class RootLayer:
             raise ValueError(f"USD cannot make a package of it. {' '.join(gathered.notes)}")
 
 
-def _check_text(path: Path) -> None:
-    """USD refuses these too, but does not say why."""
-    with path.open("rb") as file:
-        start = file.read(64)
-    if start.startswith((codecs.BOM_UTF8, codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        raise ValueError("It starts with a byte order mark. Save it as UTF-8 without one")
-    if re.match(rb"#usda[^\n]*\r[^\r\n]", start):
-        raise ValueError("Its lines end in CR alone. Save it with LF or CRLF line ends")
-
-
 def _members_of(path: Path) -> list[str]:
     try:
         with zipfile.ZipFile(path) as package:
@@ -99,7 +88,16 @@ def _members_of(path: Path) -> list[str]:
 
 def _head_of(path: Path) -> bytes:
     with path.open("rb") as file:
-        return file.read(5)
+        return b"#usda" if is_odd(path) else file.read(5)
+
+
+def _open_file(path: Path) -> Any:
+    if not is_odd(path):
+        return _open(str(path))
+    with tempfile.TemporaryDirectory() as folder:
+        plain = Path(folder, path.name)
+        plain.write_bytes(as_plain_utf8(path.read_bytes()))
+        return _open(str(plain))
 
 
 def _open(name: str) -> Any:
@@ -148,7 +146,8 @@ def _bring(name: str, within: str, home: Path, sides: Sides, seen: set[str]) -> 
         if relative in seen:
             return name
         seen.add(relative)
-        if _bring_all(layer := _open(str(path)), relative, home, sides, seen):
+        layer = _open_file(path)
+        if _bring_all(layer, relative, home, sides, seen) or is_odd(path):
             with tempfile.TemporaryDirectory() as folder:
                 _export(layer, copy := Path(folder, path.name), as_text=_head_of(path) == b"#usda")
                 content = copy.read_bytes()

@@ -46,6 +46,7 @@ def installed():
     path = Path(repository.directory, "rotate_about_point", manifest.name)
     return tomllib.loads(path.read_text())["version"]
 
+bpy.context.preferences.system.use_online_access = True  # Blender asks for it for a folder too.
 publish()
 bpy.ops.extensions.package_install(repo_directory=repository.directory, pkg_id="rotate_about_point")
 assert bpy.ops.object.rotate_about_point.get_rna_type()

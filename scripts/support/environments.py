@@ -102,7 +102,9 @@ def python_with_bpy(version: str | None) -> Path:
     return python
 
 
-def run_with_bpy(arguments: list[str], version: str | None = None, log: IO[str] | None = None) -> int:
+def run_with_bpy(
+    arguments: list[str], version: str | None = None, log: IO[str] | None = None
+) -> int:
     """Run Python with bpy in a throw-away profile, and return its exit status."""
     try:
         python = python_with_bpy(version)

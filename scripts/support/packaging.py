@@ -18,8 +18,12 @@ def build_zip(folder: Path) -> Path:
     """Write the zip and index.json into `folder`, and return the zip's path."""
     facts = _read_manifest()
     package = ROOT / facts["id"]
-    sources = [*package.rglob("*.py"), package / "py.typed"]
-    members = {path.relative_to(package).as_posix(): path for path in sources}
+    names = (path.relative_to(package) for path in package.rglob("*") if path.is_file())
+    members = {
+        name.as_posix(): package / name
+        for name in names
+        if not any(part.startswith((".", "__pycache__")) for part in name.parts)
+    }
     members.update({path.name: path for path in (_MANIFEST, ROOT / "LICENSE")})
     archive = folder / f"{facts['id']}-{facts['version']}.zip"
     folder.mkdir(parents=True, exist_ok=True)

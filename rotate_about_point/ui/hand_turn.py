@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
+from typing import Literal
 
 import bpy
 import numpy as np
@@ -20,11 +21,15 @@ from ..options import Settings
 from ..scene import pivots
 from ..scene.data.access import owner_of
 from ..scene.data.actions import playing_curves
-from .properties import panel_of, panel_settings, pivot_values
+from .properties import panel_of, panel_settings, turn_values
 
 _HINGE = ("pivot", "pivot_point", "orientation", "rotation", "axis", "axis_vector")
 _AMOUNT = ("angle", "slide")
 _CHECKED_FOR_KEYS = 50  # Of the selection.
+
+
+# A turn that lays a face on the floor has no hinge, and leaves the panel alone.
+Kind = Literal["HINGE", "FLOOR"]
 
 
 @dataclass(frozen=True)
@@ -32,66 +37,65 @@ class _Made:
     """It holds no objects, which an undo would leave dangling."""
 
     settings: Settings
-    turn: Turn
-    before: Floats  # World matrices.
-    after: Floats
+    turn: Turn  # With the lift to the floor, if there was one.
+    moved: list[int]  # Places in the selection.
+    worlds: Floats  # Afterwards.
     state: object
 
 
-is_confirming = False
-_in_panel: dict[str, object] = {}  # What the turn wrote there.
+being_confirmed: Kind | None = None
+_in_panel: dict[str, object] = {}  # What the last turn about a hinge wrote there.
 _through_undo: dict[str, object] = {}
 _made: _Made | None = None
 
 
 @contextmanager
-def confirming(context: Context, turn: Turn) -> Iterator[None]:
-    """Put a turn in the panel. A Rotate that runs meanwhile counts as made by hand."""
-    global is_confirming
-    _write_panel(context, turn)
-    is_confirming = True
+def confirming(context: Context, turn: Turn, kind: Kind) -> Iterator[None]:
+    """A Rotate that runs meanwhile counts as made by hand."""
+    global being_confirmed
+    if kind == "HINGE":
+        _write_panel(context, turn)
+    being_confirmed = kind
     try:
         yield
     finally:
-        is_confirming = False
+        being_confirmed = None
 
 
 @contextmanager
 def remembered(
-    context: Context, settings: Settings, selection: Selection, turns: list[Turn]
+    context: Context, settings: Settings, selection: Selection, turn: Turn, kind: Kind
 ) -> Iterator[None]:
     """For making a turn by hand, or making it again from Adjust Last Operation."""
     global _made
     _made = None
     before = _worlds(context, selection)
     yield
-    if len(turns) == 1:
-        _write_panel(context, turns[0])
-        after = _worlds(context, selection)
-        _made = _Made(settings, turns[0], before, after, _state(context, selection))
+    if kind == "HINGE":
+        _write_panel(context, turn)
+    after = _worlds(context, selection)
+    moved = np.flatnonzero((after != before).any(axis=(1, 2))).tolist()
+    if moved and settings.on_floor:
+        lift = after[moved[0], 2, 3] - turn.apply(before[moved[0], :3, 3])[2]
+        turn = then_moved(turn, np.array([0, 0, lift]))
+    if moved:
+        _made = _Made(settings, turn, moved, after, _state(context, selection))
 
 
 @contextmanager
-def taken_back(context: Context, selection: Selection) -> Iterator[None]:
-    """If the selection has just been turned by hand, put it back, so that it turns only once."""
+def taken_back(context: Context, selection: Selection) -> Iterator[Turn | None]:
+    """If the selection has just been turned by hand, put it back, and yield that turn."""
     made = _made
     if made is None or not _is_fresh(made, context, selection):
-        yield
+        yield None
         return
-    moved = np.flatnonzero((made.after != made.before).any(axis=(1, 2))).tolist()
-    turned = Selection([selection.items[row] for row in moved])
-    settings = replace(made.settings, pivot="POINT", on_floor=False, strict=False)
-    back = made.turn.inverse()
-    if moved and made.settings.on_floor:
-        start, end = made.before[moved[0], :3, 3], made.after[moved[0], :3, 3]
-        back = then_moved(back, start - back.apply(end))
-    if moved:
-        jobs.run("ROTATE", settings, turned, [back])
+    turned = Selection([selection.items[row] for row in made.moved])
+    settings = replace(made.settings, on_floor=False, strict=False)
+    jobs.run("ROTATE", settings, turned, [made.turn.inverse()])
     try:
-        yield
+        yield made.turn
     except BaseException:
-        if moved:
-            jobs.run("ROTATE", settings, turned, [back.inverse()])
+        jobs.run("ROTATE", settings, turned, [made.turn])
         raise
 
 
@@ -109,8 +113,8 @@ def unregister() -> None:
 
 
 def _write_panel(context: Context, turn: Turn) -> None:
-    _set(context, pivot_values(turn.pivot, turn.axis) | {"angle": turn.angle, "slide": turn.slide})
-    _in_panel.update(_read(context, (*_HINGE, *_AMOUNT)))
+    _set(context, turn_values(turn))
+    _in_panel.update(_read(context, _HINGE))
 
 
 def _set(context: Context, values: dict[str, object]) -> None:
@@ -123,9 +127,9 @@ def _read(context: Context, names: tuple[str, ...]) -> dict[str, object]:
     return {name: getattr(settings, name) for name in names}
 
 
-def _panel_has(context: Context, names: tuple[str, ...]) -> bool:
-    """Whether these settings are as the turn left them."""
-    return _read(context, names).items() <= _in_panel.items()
+def _has_hinge(context: Context) -> bool:
+    """Whether the panel's pivot and axis are still those that were clicked."""
+    return bool(_in_panel) and _read(context, _HINGE) == _in_panel
 
 
 def _worlds(context: Context, selection: Selection) -> Floats:
@@ -134,30 +138,31 @@ def _worlds(context: Context, selection: Selection) -> Floats:
 
 
 def _state(context: Context, selection: Selection) -> object:
-    """What is selected, and enough to tell that it has been keyed or hinged since."""
+    """The panel's turn, the selection, and enough to tell that it was keyed or hinged since."""
     owners = dict.fromkeys(map(owner_of, selection.items[:_CHECKED_FOR_KEYS]))
     curves = [curve for owner in owners for curve in playing_curves(owner)]
     keys = [hash(tuple(key.co[:] for key in curve.keyframe_points)) for curve in curves]
-    return context.mode, [(item.name, len(item.constraints)) for item in selection.items], keys
+    items = [(item.name, len(item.constraints)) for item in selection.items]
+    return _read(context, (*_HINGE, *_AMOUNT)), context.mode, items, keys
 
 
 def _is_fresh(made: _Made, context: Context, selection: Selection) -> bool:
-    if not _panel_has(context, (*_HINGE, *_AMOUNT)) or made.state != _state(context, selection):
+    if made.state != _state(context, selection):
         return False
-    return bool(np.allclose(_worlds(context, selection), made.after, TOLERANCE, TOLERANCE))
+    return bool(np.allclose(_worlds(context, selection), made.worlds, TOLERANCE, TOLERANCE))
 
 
 @persistent  # type: ignore[untyped-decorator]
 def _before_undo(*_: object) -> None:
     _through_undo.clear()
-    if _in_panel and _panel_has(bpy.context, _HINGE):
+    if _has_hinge(bpy.context):
         _through_undo.update(_read(bpy.context, (*_HINGE, *_AMOUNT)))
 
 
 @persistent  # type: ignore[untyped-decorator]
 def _after_undo(*_: object) -> None:
     """The hinge went into the panel within the turn's own undo step."""
-    if _through_undo and not _panel_has(bpy.context, _HINGE):
+    if _through_undo and not _has_hinge(bpy.context):
         _set(bpy.context, _through_undo)
 
 

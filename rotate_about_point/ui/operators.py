@@ -47,7 +47,7 @@ class _TurnOperator(bpy.types.Operator):
         if not (self.options.is_repeat and hasattr(self, "_cursor")):
             # Undo leaves the cursor alone, so adjusting the operation needs it as it was.
             self._cursor = pivots.cursor_matrix(present(context.scene))
-            self._is_by_hand = hand_turn.is_confirming
+            self._by_hand = hand_turn.being_confirmed
             self._is_from_panel = not arguments.given_to(self.properties)
             self._rows = set()
         selection = selection_of(context)
@@ -77,10 +77,16 @@ class _TurnOperator(bpy.types.Operator):
     def _run(self, context: Context, settings: Settings, selection: jobs.Selection) -> Report:
         with ExitStack() as stack:
             if self.operation == "ANIMATE" and self._is_from_panel:
-                stack.enter_context(hand_turn.taken_back(context, selection))
+                last = stack.enter_context(hand_turn.taken_back(context, selection))
+                if last and not self.options.is_repeat:
+                    for name, value in properties.turn_values(last).items():
+                        setattr(self.properties, name, value)
+                    settings = properties.settings_of(self.properties)
             turns = jobs.read_turns(settings, selection, self._cursor, self.operation)
-            if self._is_by_hand:
-                stack.enter_context(hand_turn.remembered(context, settings, selection, turns))
+            if self._by_hand and settings.pivot != "INDIVIDUAL":
+                stack.enter_context(
+                    hand_turn.remembered(context, settings, selection, turns[0], self._by_hand)
+                )
             progress = stack.enter_context(progress_on_cursor(present(context.window_manager)))
             return jobs.run(self.operation, settings, selection, turns, progress)
 

@@ -12,7 +12,7 @@ from ..maths.fitting import axis_through
 from ..maths.turn import Turn
 from ..scene import pivots
 from ..scene.data.access import present
-from .properties import panel_of, panel_settings, pivot_values
+from .properties import panel_of, panel_settings, pivot_values, turn_values
 from .selection import Outcome, allows, selection_of
 
 
@@ -141,7 +141,7 @@ class ROTATE_ABOUT_POINT_OT_find_pivot(_PairPicker):
             raise ValueError(
                 "No turn takes one onto the other: they need the same scale, and not zero"
             ) from None
-        return pivot_values(turn.pivot, turn.axis) | {"angle": turn.angle, "slide": turn.slide}
+        return turn_values(turn)
 
 
 class ROTATE_ABOUT_POINT_OT_scene_range(_Picker):

@@ -22,6 +22,7 @@ from numpy.typing import ArrayLike
 from ..maths.arrays import direction
 from ..maths.limits import FLOAT32_MAX
 from ..maths.precision import FLOAT32_STEP
+from ..maths.turn import Turn
 from ..options import OPTIONS, Operation, Option, Settings, choices
 from ..scene.data.access import Struct
 from . import watching
@@ -154,6 +155,11 @@ def pivot_values(pivot: ArrayLike, axis: ArrayLike) -> dict[str, object]:
     named = [name for name in "XYZ" if np.allclose(axis, direction(name, "axis"), 0, FLOAT32_STEP)]
     modes = {"pivot": "POINT", "orientation": "GLOBAL", "rotation": "AXIS_ANGLE"}
     return modes | {"pivot_point": pivot, "axis": (*named, "CUSTOM")[0], "axis_vector": axis}
+
+
+def turn_values(turn: Turn) -> dict[str, object]:
+    """The same for a whole turn."""
+    return pivot_values(turn.pivot, turn.axis) | {"angle": turn.angle, "slide": turn.slide}
 
 
 def assign(target: Struct, settings: Settings) -> None:

@@ -102,7 +102,7 @@ def panel_shots() -> Steps:
     yield from look((0.3, -0.2, 0.9), 5.6, 62, 28)
     driver.save_viewport(FOLDER / "door.png")
 
-    clear(angle=math.tau, count=5, spread=True)
+    clear(count=5)
     sets.dining_room()
     yield from driver.toggle_subpanel("Copies")
     yield from look((0.35, 0.1, 0.3), 5.4, 55, 20)

@@ -19,7 +19,7 @@ def door(panel):
 
 
 def swing():
-    with hand_turn.confirming(bpy.context, Turn((1, 0, 0), "Z", -math.pi / 2)):
+    with hand_turn.confirming(bpy.context, Turn((1, 0, 0), "Z", -math.pi / 2), "HINGE"):
         bpy.ops.object.rotate_about_point()
 
 
@@ -46,10 +46,12 @@ def test_a_second_click_adds_a_second_turn(door, scene):
     assert ends(door) == [SHUT, FURTHER]
 
 
-def test_the_lift_to_the_floor_is_taken_back_too(door, panel):
-    panel.on_floor = True
-    swing()
-    assert ends(door)[0] == SHUT
+def test_a_face_that_was_laid_down_falls_to_the_floor_and_the_panel_stays(door, panel):
+    door.location.z = 3
+    with hand_turn.confirming(bpy.context, Turn((2, 0, 3), "X", math.pi / 2), "FLOOR"):
+        bpy.ops.object.rotate_about_point(pivot_point=(2, 0, 3), axis="X", on_floor=True)
+    assert ends(door) == [(2, 0, 3), (2, 0, 0.5)]
+    assert (panel.pivot, panel.axis, panel.slide) == ("CURSOR", "Z", 0)
 
 
 def test_a_turn_by_the_panel_adds_up(door, panel):

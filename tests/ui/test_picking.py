@@ -99,7 +99,14 @@ def test_the_cage_is_picked_but_not_its_back(kinds, mode):
     bpy.ops.object.mode_set(mode=mode)
     assert picked((1, -1, -0.4), VIEW) == picked((1, -1, 0.7), VIEW) == NEAR_EDGE
     assert picked((1, -1, 1), VIEW) == ("Vertex", (1, -1, 1), None)
-    assert picked((-1, 1, -0.3), VIEW) == ("Face", (0, -1, 0), (0, -1, 0))
+    assert picked((-1, 1, -0.3), VIEW) != BACK_EDGE
+    assert picked((-0.1, -1, 0.1), VIEW) == ("Face", (0, -1, 0), (0, -1, 0))
+
+
+def test_all_of_a_wide_rounding_stands_for_its_edge():
+    modify(box("Case", (-4, -4, -2), (4, 4, 2)), "BEVEL", width=1.5, segments=6)
+    assert picked((3.4, 1)) == ("Edge", (4, 0, 2), Y)
+    assert picked((2, 1)) == ("Face", (0, 0, 2), Z)
 
 
 def test_the_empty_part_of_a_cage_takes_no_click_and_hides_nothing():

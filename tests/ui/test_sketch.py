@@ -108,3 +108,10 @@ def test_only_a_lock_that_is_in_the_way_or_a_library_takes_the_ghost_away(tmp_pa
     assert outlines.without_stuck(selection, TURN, Settings()).items == [free]
     kept = outlines.without_stuck(selection, TURN, Settings(keep_orientation=True))
     assert kept.items == [free, stiff]
+
+
+def test_every_copy_of_a_dense_mesh_has_an_outline_within_the_budget():
+    dense = outlines.Outline(np.eye(4), np.tile([(2.0, 2, 0), (2, 2, 1)], (4000, 1, 1)))
+    lines = sketch.copy_lines(TURN.scaled(0.1), [dense], Settings(count=30))
+    assert len(np.unique(lines[:, 0].round(3), axis=0)) == 30
+    assert len(lines) < 21_000

@@ -129,7 +129,8 @@ def adjust_last_operation_has_only_the_rows_that_matter():
     assert (yield from rows("animate")) == {"start", "end", "easing", "follow_pivot"}
     context.view_layer.objects.active.animation_data_clear()
     context.view_layer.objects.active.lock_location = True, True, True
-    assert (yield from rows("rotate")) == {"ignore_locks"}
+    remedies = yield from rows("rotate")
+    assert remedies == {"ignore_locks"}, remedies
 
 
 def the_transform_menus_offer_what_works_in_their_mode():

@@ -4,6 +4,7 @@ import json
 import sys
 import traceback
 
+import bpy
 import button_scenarios
 import panel_scenarios
 import tool_scenarios
@@ -16,6 +17,9 @@ KNOWN = vars(button_scenarios) | vars(panel_scenarios) | vars(tool_scenarios)
 
 def play_all(names):
     outcomes = {}
+    overlay = driver.viewport().spaces.active.overlay  # In software, the grid is slow to draw.
+    overlay.show_floor = overlay.show_ortho_grid = overlay.show_axis_x = overlay.show_axis_y = False
+    bpy.context.preferences.system.viewport_aa = "OFF"
     yield from driver.open_sidebar()
     for name in names:
         try:

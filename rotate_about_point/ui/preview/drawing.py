@@ -81,7 +81,7 @@ def draw(context: Context, with_copies: bool) -> None:
             pen = Pen(context, turn.pivot)
             if outlined == "COPY":
                 copied = outlines_of(context, selection, with_children=settings.assembly)
-                _draw_ghosts(context, pen, sketch.copy_lines(turn, copied, settings))
+                _draw_copies(context, pen, sketch.copy_lines(turn, copied, settings))
             elif outlined == "ROTATE":
                 _draw_turn(context, pen, without_stuck(selection, turn, settings), turn, settings)
             pen.stroke(sketch.axis_lines(turn, pen.view), axis_colour(context), 1, 2)
@@ -93,7 +93,7 @@ def _draw_individuals(
     turns = list(islice(individuals.turns.values(), _MOST_PIVOTS))
     pen = Pen(context, turns[0].pivot)
     if outlined == "COPY":
-        _draw_ghosts(context, pen, individuals.copy_lines())
+        _draw_copies(context, pen, individuals.copy_lines())
     elif outlined == "ROTATE":
         _draw_ghosts(context, pen, individuals.ghost_lines())
         _draw_arcs(context, pen, individuals.arc_lines(pen.view))
@@ -115,6 +115,10 @@ def _draw_turn(
 
 def _draw_ghosts(context: Context, pen: Pen, lines: Floats) -> None:
     pen.stroke(lines, preferences_of(context).colour, 0.8, 1.5)
+
+
+def _draw_copies(context: Context, pen: Pen, lines: Floats) -> None:
+    pen.stroke(lines, preferences_of(context).colour, 0.5, 1)
 
 
 def _draw_arcs(context: Context, pen: Pen, lines: Floats) -> None:

@@ -70,7 +70,9 @@ class Individuals:
             with_children=with_children,
             apart=self._selected - stuck,
         )
-        shares = np.arange(1.0, sketch.copies_shown(outlines, count) + 1)
+        if count > 1:
+            outlines, count = sketch.thinned(outlines, count)
+        shares = np.arange(1.0, count + 1)
         motions = self._motions(turns, shares, with_children=with_children)
         ghosts = [placed(outline.lines, motions[:, row]) for row, outline in enumerate(outlines)]
         return np.concatenate(ghosts)

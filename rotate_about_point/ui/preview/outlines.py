@@ -25,6 +25,7 @@ from ...scene.data.hinges import Parts, with_bones
 from ...scene.data.links import nearest
 from ...scene.edit_mode import elements
 from ...scene.hinges.stripping import has_hinge
+from ...scene.picture.drawn import is_wire_helper
 from .. import memory
 from ..selection import is_heavy
 
@@ -32,7 +33,6 @@ MOST_OUTLINES = 40  # Of the selection. Their children and instances have a budg
 _MOST_PARTS, _MOST_INSTANCES_SEARCHED = 200, 20_000
 _MOST_LINES, _MOST_EDGES = 40_000, 4_000  # In all, and of one mesh.
 _MOST_KEPT = 300
-_WIRES = ("WIRE", "BOUNDS")
 
 # By a mesh's address, size and box: the lines of those that take long to simplify.
 _simplified: dict[tuple[object, ...], Floats] = {}
@@ -118,7 +118,7 @@ def _outlines(context: Context, items: list[Item], leaders: dict[Item, Item]) ->
 
 
 def _is_helper(part: Item) -> bool:
-    return not isinstance(part, Object) or part.type == "CAMERA" or part.display_type in _WIRES
+    return not isinstance(part, Object) or part.type == "CAMERA" or is_wire_helper(part)
 
 
 def _is_locked(item: Item, goal: Goal) -> bool:

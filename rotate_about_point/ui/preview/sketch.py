@@ -14,6 +14,7 @@ from ...options import Settings
 from .outlines import Outline, placed
 
 _MOST_COPY_LINES = 20_000
+_MOST_COPIES = 360
 _MOST_LAPS = 8
 _TILT = 1e-3, 2e-3, 3e-3  # Gives a side to a direction that points straight at the viewer.
 NO_LINES = np.zeros((0, 2, 3))
@@ -86,14 +87,15 @@ def on_floor(turn: Turn, outlines: list[Outline], keep_orientation: bool) -> Tur
 
 def copy_lines(turn: Turn, outlines: list[Outline], settings: Settings) -> Floats:
     """The outlines of the first copies."""
-    count = copies_shown(outlines, settings.count)
+    outlines, count = thinned(outlines, settings.count)
     return ghost_lines(turn_per_copy(settings, turn), outlines, settings.keep_orientation, count)
 
 
-def copies_shown(outlines: list[Outline], count: int) -> int:
-    """How many of `count` copies there are lines for."""
-    room = _MOST_COPY_LINES // max(1, sum(len(outline.lines) for outline in outlines))
-    return min(count, max(room, 1))
+def thinned(outlines: list[Outline], count: int) -> tuple[list[Outline], int]:
+    """Outlines with so few lines that `count` copies can be drawn, and how many will be."""
+    count = min(count, _MOST_COPIES)
+    step = max(1, math.ceil(count * sum(len(each.lines) for each in outlines) / _MOST_COPY_LINES))
+    return [Outline(each.world, each.lines[::step]) for each in outlines], count
 
 
 def _joined(paths: Floats) -> Floats:

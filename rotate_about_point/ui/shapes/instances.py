@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 from bpy.types import Depsgraph, Object
-from mathutils import Matrix
+from numpy.typing import NDArray
 
 from ...maths.arrays import Floats, Ints
 from ...scene.data.access import present
@@ -46,12 +46,18 @@ def instances_of(graph: Depsgraph, objects: list[Object]) -> list[Placements]:
     unread: dict[Object | None, _Reading] = {
         owner: _Reading(owner) for owner in owners if not memory.has(_name(owner))
     }
-    for instance in graph.object_instances if unread else ():
-        if instance.is_instance and (reading := unread.get(present(instance.parent).original)):
-            reading.add(graph, present(instance.object), instance.matrix_world)
+    count = 0
+    for count, instance in enumerate(graph.object_instances if unread else (), 1):
+        if (parent := instance.parent) and (reading := unread.get(parent.original)):
+            reading.add(graph, present(instance.object), count - 1)
+    columns = np.empty((count, 4, 4), np.float32)
+    if any(reading.rows for reading in unread.values()):
+        graph.object_instances.foreach_get("matrix_world", columns.ravel())
 
     def placements_of(owner: Object) -> Placements:
-        return memory.kept(_name(owner), lambda: unread[owner].placements(), "CHANGED", [owner])
+        return memory.kept(
+            _name(owner), lambda: unread[owner].placements(columns), "CHANGED", [owner]
+        )
 
     return [placements for placements in map(placements_of, owners) if placements.sources]
 
@@ -63,9 +69,9 @@ class _Reading:
     boxes: list[Floats] = field(default_factory=list)
     known: dict[tuple[Object | None, int], int] = field(default_factory=dict)
     rows: list[int] = field(default_factory=list)
-    numbers: list[float] = field(default_factory=list)
+    numbers: list[int] = field(default_factory=list)  # Among all instances of the scene.
 
-    def add(self, graph: Depsgraph, instanced: Object, matrix: Matrix) -> None:
+    def add(self, graph: Depsgraph, instanced: Object, number: int) -> None:
         """`instanced` lasts only until Blender hands out the next one."""
         data = instanced.data
         if data is None:
@@ -78,20 +84,19 @@ class _Reading:
                 self.sources.append(Source(original, self.owner))
                 self.boxes.append(with_room(box_of(instanced)))
             else:
-                made = lines.of_data(data)
+                made = lines.of_evaluated(instanced)
                 self.sources.append(Source(original, self.owner, made))
                 self.boxes.append(made.box)
         self.rows.append(self.known[key])
-        for row in range(4):  # numpy reads a Matrix several times as slowly.
-            self.numbers += matrix[row][:]
+        self.numbers.append(number)
 
-    def placements(self) -> Placements:
-        """All that was added."""
+    def placements(self, columns: NDArray[np.float32]) -> Placements:
+        """All that was added. `columns` has the matrices of all instances, column by column."""
         return Placements(
             self.sources,
             np.reshape(self.boxes, (-1, 6)),
             np.array(self.rows, np.intp),
-            np.reshape(self.numbers, (-1, 4, 4)),
+            columns[self.numbers].swapaxes(1, 2).astype(np.float64),
         )
 
 

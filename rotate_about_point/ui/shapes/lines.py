@@ -3,15 +3,15 @@
 from __future__ import annotations
 
 from dataclasses import replace
-from typing import Any
 
 import bpy
 import numpy as np
 from bpy.types import Curve, Curves, Lattice, Object, Spline
 
+from ...maths.arrays import Floats, Ints
 from ...maths.boxes import Points
-from ...maths.matrices import transform
 from ...scene.data import meshes as mesh_data
+from ...scene.data import strokes
 from . import meshes
 from .shape import NOTHING, Shape
 
@@ -40,16 +40,17 @@ def of_lattice(lattice: Lattice, *, unselected: bool = False) -> Shape:
     return Shape.of_points(_array(points))
 
 
-def of_data(data: object, world: Any = None) -> Shape:
-    """Evaluated geometry of any kind. `world` is its object's matrix."""
+def of_evaluated(obj: Object) -> Shape:
+    """The geometry of an evaluated object or an instance, of whatever kind it is."""
+    data = obj.data
     if isinstance(data, bpy.types.Mesh):
         return meshes.shape_of(data)
+    if obj.type in PENCILS:
+        return Shape.joined([_of_strands(*run) for run in strokes.runs(data, obj.matrix_world)])
+    points = mesh_data.positions(data)
     if isinstance(data, Curves):
-        return _of_strands(data, data.curve_offset_data)
-    if hasattr(data, "layers"):
-        layers = [layer for layer in data.layers if not layer.hide]
-        return Shape.joined([_of_layer(layer, world) for layer in layers])
-    return Shape.of_points(mesh_data.positions(data).astype(np.float32))
+        return _of_strands(points, strokes.ends_of(data.curve_offset_data))
+    return Shape.of_points(points.astype(np.float32))
 
 
 def _of_spline(spline: Spline, in_edit_mode: bool, unselected: bool) -> Shape:
@@ -69,38 +70,13 @@ def _of_spline(spline: Spline, in_edit_mode: bool, unselected: bool) -> Shape:
     return Shape.of_points(_array(shown))
 
 
-def _of_layer(layer: Any, world: Any) -> Shape:
-    """Of Grease Pencil, whose types changed in Blender 4.3."""
-    if not hasattr(layer, "current_frame"):
-        strokes = layer.active_frame.strokes if layer.active_frame else ()
-        places = [_array([point.co[:] for point in stroke.points]) for stroke in strokes]
-        return Shape.joined([Shape.of_line(points, is_closed=False) for points in places])
-    frame = layer.current_frame()
-    if not (frame and frame.drawing):
-        return NOTHING
-    shape = _of_strands(frame.drawing, frame.drawing.curve_offsets)
-    matrix = layer.matrix_local
-    if layer.parent and world is not None:
-        parent = layer.parent.matrix_world
-        if layer.parent.pose and (bone := layer.parent.pose.bones.get(layer.parent_bone)):
-            parent = parent @ bone.matrix
-        matrix = world.inverted_safe() @ parent @ layer.matrix_parent_inverse @ matrix
-    points = transform(np.array(matrix, np.float64), shape.points.astype(np.float64))
-    return replace(shape, points=points.astype(np.float32))
-
-
-def _of_strands(data: object, offsets: Any) -> Shape:
-    """Many lines in one array of points, each from one of the `offsets` to the next."""
-    points = mesh_data.positions(data).astype(np.float32)
-    if not len(points):
-        return NOTHING
-    starts = np.empty(len(offsets), np.int32)
-    offsets.foreach_get("value", starts)
-    shape = Shape.of_line(points, is_closed=False)
-    lasts = starts[1:] - 1
+def _of_strands(points: Floats, ends: Ints) -> Shape:
+    """Many lines in one array of points."""
+    shape = Shape.of_line(points.astype(np.float32), is_closed=False)
+    lasts = ends[ends > 0] - 1
     shape.edges[lasts, 1] = lasts
     return shape
 
 
-def _array(places: list[Any]) -> Points:
+def _array(places: list[tuple[float, ...]]) -> Points:
     return np.array(places, np.float32).reshape(-1, 3)

@@ -18,6 +18,7 @@ from .instances import Placements, instances_of
 from .sources import Source, with_room
 
 _SHAPELESS = ("EMPTY", "LIGHT", "CAMERA", "ARMATURE", "SPEAKER", "LIGHT_PROBE", "VOLUME")
+_WITHOUT_BOX = (*lines.PENCILS, "LATTICE")  # That can be relied on. Edit Mode has none either.
 
 
 class Piece(NamedTuple):
@@ -57,7 +58,7 @@ class Scenery:
             if obj.type in _SHAPELESS:
                 continue
             source = Source(obj, obj, unselected=unselected and obj.mode == "EDIT")
-            if obj.mode == "EDIT" or obj.type in lines.PENCILS:  # Their boxes leave things out.
+            if obj.mode == "EDIT" or obj.type in _WITHOUT_BOX:
                 self._unbounded.append(Piece(source, worlds[row], obj))
                 continue
             if obj.modifiers:

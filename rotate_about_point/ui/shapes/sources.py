@@ -102,7 +102,7 @@ def _layers_of(obj: Object, *, unselected: bool = False) -> list[Layer]:
         return [Layer(lines.of_lattice(data, unselected=unselected), Role.SURFACE)]
     if obj.type in (*lines.PENCILS, "CURVES", "POINTCLOUD"):
         evaluated = obj.evaluated_get(bpy.context.evaluated_depsgraph_get())
-        return [Layer(lines.of_data(evaluated.data, obj.matrix_world), Role.SURFACE)]
+        return [Layer(lines.of_evaluated(evaluated), Role.SURFACE)]
     return []
 
 

@@ -75,7 +75,8 @@ class Gesture:
         elif event.type in ("LEFTMOUSE", *_ENTER):
             if self._typed.is_valid:
                 self.result = self._turn(handle)
-        elif event.type in ("X", "Y", "Z"):  # The same key again gives the picked axis back.
+        elif event.type in ("X", "Y", "Z") and not event.ctrl:
+            # The same key again gives the picked axis back.
             axis = direction(event.type, "axis")
             handle.axis = self._picked_axis if (handle.axis == axis).all() else axis
         elif event.type == "B":
@@ -141,7 +142,7 @@ class Gesture:
             shown.keys = ["Minus: other way", "Backspace: delete", "X, Y, Z: axis", "B: align"]
         else:
             frees = bool(step) != event.ctrl
-            shown.keys = ["Type: angle", "=: expression", "X, Y, Z: axis", "B: align"]
+            shown.keys = ["Type: angle", "Equals: expression", "X, Y, Z: axis", "B: align"]
             shown.keys += ["Ctrl: no snapping" if frees else "Ctrl: snap", "Shift: fine"]
         shown.keys += ["Enter, click: confirm"] * typed.is_valid
         return shown

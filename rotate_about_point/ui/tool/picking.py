@@ -28,6 +28,7 @@ _MODELLED, _MADE = (Role.SURFACE, Role.CAGE), (Role.RESULT,)
 _MARK_REACH = 0.7  # For origins and the cursor, as a share of the reach.
 _POINT_LEAD = 0.4  # By this share of the reach, a point beats an edge that it is no part of.
 _MOST_MARKS = 8  # Of one kind, that are tested for being hidden.
+_ROUNDED = 0.95  # Under this cosine to its cage, a drawn face is part of a rounding.
 _RIM_TRIES = 4
 _NO_LINES = np.zeros((0, 2, 3))
 
@@ -66,9 +67,25 @@ def pick_in(context: Context, sight: Sight, *, rim: bool = False) -> Pick | None
         found = _point_or_edge(sight, _MODELLED, _mark(context, sight))
         found = found or _point_or_edge(sight, _MADE, None)
     face = sight.face
-    if not found and face and face.normal.any():
-        return Pick("Face", face.corners.mean(axis=0), face.normal, face.edges, face.point)
-    return found
+    if found or not (face and face.normal.any()):
+        return found
+    whole = Pick("Face", face.corners.mean(axis=0), face.normal, face.edges, face.point)
+    return _rounded_edge(face) or whole
+
+
+def _rounded_edge(face: Face) -> Pick | None:
+    """Where a modifier has rounded an edge off, all of the rounding stands for that edge."""
+    if face.skin is None or abs(face.skin.normal @ face.normal) > _ROUNDED:
+        return None
+    lines = np.array(list(filter(_has_length, face.edges))).reshape(-1, 2, 3)
+    if not len(lines):
+        return None
+    points = _nearest_on(lines, face.skin.point)
+    at = np.linalg.norm(points - face.skin.point, axis=1).argmin()
+    to_edge, to_middle = points[at] - face.point, face.corners.mean(axis=0) - face.point
+    if 2 * np.linalg.norm(to_edge) > np.linalg.norm(to_middle):  # Subdivision rounds all of a face.
+        return None
+    return Pick("Edge", *axis_through(lines[at]), lines[at, None], points[at])
 
 
 def _point_or_edge(
@@ -151,14 +168,15 @@ def _rim_edges(sight: Sight) -> Iterator[tuple[Patch, list[int], Floats]]:
         others = set(spot.patch.shape.neighbours(vertex)).difference(spot.ends)
         yield from ((spot.patch, [vertex, other], spot.point) for other in sorted(others))
     if face := sight.face:
-        for at in np.argsort(_distances_to_edges(face, sight)).tolist():
+        points = _nearest_on(face.edges, face.point)
+        for at in np.argsort(np.linalg.norm(points - face.point, axis=1)).tolist():
             edge = [face.vertices[at], face.vertices[(at + 1) % len(face.vertices)]]
             if not (spot and spot.patch.shape is face.patch.shape and set(edge) == set(spot.ends)):
-                yield face.patch, edge, face.corners[at]
+                yield face.patch, edge, points[at]
 
 
-def _distances_to_edges(face: Face, sight: Sight) -> Floats:
-    lines = sight.view.project(face.edges)
-    along, to_mouse = lines[:, 1] - lines[:, 0], sight.mouse - lines[:, 0]
-    shares = (dot(to_mouse, along) / np.maximum(dot(along, along), 1.0)).clip(0, 1)
-    return np.asarray(np.linalg.norm(to_mouse - shares[:, None] * along, axis=1))
+def _nearest_on(lines: Floats, point: Floats) -> Floats:
+    """The point of each line that is nearest to one point."""
+    along = lines[:, 1] - lines[:, 0]
+    shares = np.nan_to_num(dot(point - lines[:, 0], along) / dot(along, along)).clip(0, 1)
+    return np.asarray(lines[:, 0] + shares[:, None] * along)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from contextlib import suppress
+from dataclasses import replace
 
 import numpy as np
 from bpy.types import Context, Event, Object
@@ -50,7 +51,8 @@ def pointing_from(first: Pick, context: Context, view: View, event: Event) -> Sh
         with suppress(ValueError):  # It is the first point again.
             axis_through(np.array([first.point, found.point]))
             shown.turn = Turn(first.point, found.point - first.point, 0)
-            shown.pick, shown.text = found, "Second Point"
+            shown.pick = replace(found, lines=np.array([(first.point, found.point)]))
+            shown.text = "Second Point"
     return shown
 
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Collection
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -31,6 +31,7 @@ class Face:
     patch: Patch
     vertices: list[int]
     point: Floats
+    skin: Face | None = None  # For the face of a cage: the one that is drawn under the mouse.
 
     @cached_property
     def corners(self) -> Floats:
@@ -171,14 +172,17 @@ class Sight:
             if hit[1].role != Role.CAGE or hit[1].piece.source.obj.mode == "EDIT"
         ]
         hit = min(drawn, key=lambda hit: hit[0] - _lead(hit[1].piece), default=None)
-        if hit and hit[1].role == Role.SKIN:
-            skin = hit[1]
-            cages = (h for h in hits if h[1].piece is skin.piece and h[1].role == Role.CAGE)
-            hit = next(cages, None)
         if not hit:
             return None
-        depth, patch, triangle = hit
-        return Face(patch, patch.shape.face_around(triangle), origin + depth * step)
+
+        def face_at(depth: float, patch: Patch, triangle: int) -> Face:
+            return Face(patch, patch.shape.face_around(triangle), origin + depth * step)
+
+        face = face_at(*hit)
+        if face.patch.role != Role.SKIN:
+            return face
+        cages = (h for h in hits if h[1].piece is face.patch.piece and h[1].role == Role.CAGE)
+        return next((replace(face_at(*cage), skin=face) for cage in cages), None)
 
 
 def _lead(piece: Piece) -> float:

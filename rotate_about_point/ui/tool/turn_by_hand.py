@@ -12,7 +12,7 @@ from ...maths.turn import Turn
 from ...options import OPTIONS
 from ...scene.data.access import present
 from .. import hand_turn, memory, problems, watching
-from ..properties import panel_settings, pivot_values
+from ..properties import panel_settings, turn_values
 from ..selection import Outcome, allows, obstacle
 from . import overlay
 from .gesture import Gesture
@@ -137,12 +137,10 @@ def _confirm(operator: Operator, context: Context, turn: Turn, *, on_floor: bool
     """Make the turn with the ordinary operator, so that it is keyed, reported and undone."""
     overlay.hide(context)
     operators: Any = bpy.ops.object
+    arguments = _laying_arguments(context, turn) if on_floor else {}
     try:
-        if on_floor:  # It has no hinge for the panel to keep.
-            operators.rotate_about_point("EXEC_DEFAULT", True, **_laying_arguments(context, turn))
-        else:
-            with hand_turn.confirming(context, turn):
-                operators.rotate_about_point("EXEC_DEFAULT", True)
+        with hand_turn.confirming(context, turn, "FLOOR" if on_floor else "HINGE"):
+            operators.rotate_about_point("EXEC_DEFAULT", True, **arguments)
     except RuntimeError as error:
         operator.report({"ERROR"}, str(error).removeprefix("Error: ").strip())
         return {"CANCELLED"}
@@ -153,7 +151,7 @@ def _confirm(operator: Operator, context: Context, turn: Turn, *, on_floor: bool
 def _laying_arguments(context: Context, turn: Turn) -> dict[str, object]:
     settings = asdict(panel_settings(context))
     arguments = {name: settings[name] for name, each in OPTIONS.items() if "ROTATE" in each.calls}
-    arguments |= pivot_values(turn.pivot, turn.axis) | {"angle": turn.angle, "slide": 0.0}
+    arguments |= turn_values(turn)
     return arguments | {"on_floor": True, "keep_orientation": False, "keep_children": False}
 
 

@@ -36,8 +36,12 @@ class Usd(Model):
     def write(self, matrix: Floats, target: Path, sides: Sides) -> list[str]:
         pxr = library()
         with as_value_error():
-            stage = pxr.Usd.Stage.Open(str(readable(self._path)))
-            stage.Reload()  # Blender may still hold these layers as they once were.
+            path = str(readable(self._path))
+            # Blender may still hold these layers as they once were. Windows dates them coarsely.
+            if held := pxr.Sdf.Layer.Find(path):
+                held.Reload(force=True)
+            stage = pxr.Usd.Stage.Open(path)
+            stage.Reload()
             is_y_up = pxr.UsdGeom.GetStageUpAxis(stage) == "Y"
             metres = pxr.UsdGeom.GetStageMetersPerUnit(stage)
             if not 0 < metres < np.inf:

@@ -1,5 +1,6 @@
 """Which buttons Blender really draws. Runs inside the application."""
 
+import ctypes
 import math
 import re
 import sys
@@ -27,13 +28,27 @@ def flattened(items):
         yield from flattened(item["items"]) if "items" in item else [item]
 
 
+def introspected(layout):
+    """Blender frees the namespace in which it evaluates the answer twice, which crashes 5.2."""
+
+    def keep_namespace(frame, event, _):
+        if event == "call" and frame.f_globals is not globals():
+            ctypes.pythonapi.Py_IncRef(ctypes.py_object(frame.f_globals))
+
+    sys.setprofile(keep_namespace)
+    try:
+        return layout.introspect()
+    finally:
+        sys.setprofile(None)
+
+
 def buttons_of(owner, open_it, **arguments):
     """Open a panel, a menu or an operator's settings as a pop-up, and list what is in it."""
     found, draw = [], owner.draw
 
     def draw_and_look(self, context):
         draw(self, context)
-        found[:] = flattened(self.layout.introspect())
+        found[:] = flattened(introspected(self.layout))
 
     owner.draw = draw_and_look
     try:
@@ -125,12 +140,11 @@ def adjust_last_operation_has_only_the_rows_that_matter():
 
     assert (yield from rows("rotate")) == set()
     assert (yield from rows("rotate", on_floor=True)) == {"on_floor"}
+    bpy.data.objects["Door"].lock_location = True, True, True
+    assert (yield from rows("rotate")) == {"ignore_locks"}
+    bpy.data.objects["Door"].lock_location = False, False, False
     assert (yield from rows("copy")) == {"count", "spread", "linked"}
     assert (yield from rows("animate")) == {"start", "end", "easing", "follow_pivot"}
-    context.view_layer.objects.active.animation_data_clear()
-    context.view_layer.objects.active.lock_location = True, True, True
-    remedies = yield from rows("rotate")
-    assert remedies == {"ignore_locks"}, remedies
 
 
 def the_transform_menus_offer_what_works_in_their_mode():

@@ -49,7 +49,8 @@ def adjusting_the_angle_keeps_the_pivot():
     hud = driver.region("HUD")
     yield from driver.click((hud.x + 15, hud.y + hud.height // 2))
     yield from driver.settle(30)
-    yield from driver.click((yield from driver.find_button("angle", "HUD", 0.7)))
+    # The angle is above More Options. Blender 5 does not name an operator's property to a script.
+    yield from driver.click((hud.x + hud.width * 2 // 3, hud.y + 42))
     yield from driver.type_text("30")
     yield from driver.press("RET")
     yield from driver.settle()

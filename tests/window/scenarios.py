@@ -6,6 +6,7 @@ import traceback
 
 import bpy
 import button_scenarios
+import gesture_scenarios
 import panel_scenarios
 import tool_scenarios
 from base_case import FOLDER, base_case
@@ -13,6 +14,7 @@ from base_case import FOLDER, base_case
 from support import driver
 
 KNOWN = vars(button_scenarios) | vars(panel_scenarios) | vars(tool_scenarios)
+KNOWN |= vars(gesture_scenarios)
 
 
 def play_all(names):

@@ -54,7 +54,10 @@ def finish(process):
     out, err = process.communicate(timeout=300)
     assert "Traceback" not in err
     results = [json.loads(line) for line in out.splitlines()]
-    return process.returncode, {portable(result["input"]): result for result in results}, err
+    for result in results:
+        for key in filter(result.get, ("input", "output", "picture")):
+            result[key] = portable(result[key])
+    return process.returncode, {result["input"]: result for result in results}, err
 
 
 def portable(text):

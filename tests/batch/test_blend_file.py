@@ -68,7 +68,7 @@ def test_only_the_operators_own_warnings_are_heard_each_once(capfd, monkeypatch)
         heard = messages_of(operator)
         print("After")
     assert heard == (["Old", "Bad", "ValueError: Worse"], "ValueError: Worse")
-    assert capfd.readouterr().out == "Warning: Before\nAfter\n"
+    assert capfd.readouterr().out.splitlines() == ["Warning: Before", "After"]
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="reads /proc")

@@ -23,8 +23,7 @@ def test_a_folder_is_mirrored():
     status, results, err = run("in", "in/a.blend", *QUARTER, "--output-dir", "out", "--jobs", "2")
     assert status == 0
     assert results["in/a.blend"] == {
-        **{"input": str(Path("in/a.blend")), "output": str(Path("out/a.blend"))},
-        **{"status": "ok", "turned": ["Door"]},
+        **{"input": "in/a.blend", "output": "out/a.blend", "status": "ok", "turned": ["Door"]},
         **{"problems": [], "matrix": BASE_CASE.round().tolist(), "error": None, "notes": []},
     }
     assert "[3/3] ok" in err

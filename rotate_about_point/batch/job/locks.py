@@ -44,7 +44,7 @@ class Lock:
                     self._path.unlink()
             raise NoLocks(f"No lock can be had in {self._path.parent} ({error.strerror})") from None
         with suppress(OSError):  # Its last holder may have removed it since it was opened.
-            if os.path.samestat(os.fstat(descriptor), self._path.stat()):
+            if sys.platform == "win32" or os.path.samestat(os.fstat(descriptor), self._path.stat()):
                 self._descriptor = descriptor
                 return True
         os.close(descriptor)

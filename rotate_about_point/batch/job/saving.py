@@ -25,6 +25,7 @@ _OURS = re.compile(r"\.[0-9a-f]{6}\.(partial@?|dir|turning)")
 # Release 1.1.0 had no lock to show that its job was alive, so only age can tell.
 _RELEASED = re.compile(r"(blendcache_)?\.rotate-[0-9a-f]{12}-\d+\.[0-9a-f]{8}\.p.*")
 _ABANDONED = 3600  # Seconds.
+_ATTEMPTS = 5  # At a new lock, which a job that is sweeping may take away.
 _PATIENCE = 4  # Seconds, for a virus scanner or a viewer to let go of a file.
 
 
@@ -176,20 +177,23 @@ def backed_up(original: Path) -> Iterator[Path]:
 
 
 def _reserve(output: Path, *, needs_lock: bool) -> tuple[Path, Lock]:
-    while True:
+    failure = NoLocks(f"No lock can be had in {output.parent}")
+    for _ in range(_ATTEMPTS):
         make_folder(output.parent)
         temporary = temporary_path(output)
         lock = Lock(temporary.with_suffix(_LOCK))
         try:
             if lock.acquire():
                 return temporary, lock
-        except NoLocks:
-            if needs_lock:
-                raise
-            return temporary, lock
+        except NoLocks as error:
+            failure = error
+            break
         except OSError as error:
             if output.parent.exists():  # Or else another job has just removed it, as empty.
                 raise OSError(f"Cannot write in {output.parent}: {error.strerror}") from None
+    if needs_lock:
+        raise failure
+    return temporary, lock
 
 
 def _side_moves(temporary: Path, output: Path, *, replace: bool) -> dict[Path, Path]:

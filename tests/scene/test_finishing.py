@@ -10,6 +10,7 @@ import pytest
 import oracle
 from drawn import assert_drawn, drawn, film
 from inventory import QUIET, differences, inventory
+from production import scatter
 from random_scenes import production_scene
 from rotate_about_point import Turn, api
 from scenes import (
@@ -187,6 +188,17 @@ def swelling_later():
     return obj
 
 
+def with_nodes_that_change(by_clock):
+    obj = scatter(add("Rock", data=cube()), name="Object")
+    tree = obj.modifiers[0].node_group
+    tree.name = obj.modifiers[0].name = "Clock" if by_clock else "Keyed"
+    if by_clock:
+        tree.nodes.new("GeometryNodeInputSceneTime")
+    else:
+        key(tree.nodes.new("ShaderNodeValue").outputs[0], "default_value", {1: 0, 7: 3})
+    return obj
+
+
 def smooth_and_stretched():
     obj = tilted(data=cube(), scale=(1, 2, 5))
     obj.data.shade_smooth()
@@ -195,6 +207,8 @@ def smooth_and_stretched():
 
 UNFIT = {
     '"Displace" is animated': swelling_later,
+    '"Clock" is animated': lambda: with_nodes_that_change(by_clock=True),
+    '"Keyed" is animated': lambda: with_nodes_that_change(by_clock=False),
     "smooth shading": smooth_and_stretched,
     "modifiers": lambda: modify(tilted(data=cube()), "ARRAY"),
     '"Array" is hidden': render_only,

@@ -3,7 +3,7 @@ import bmesh
 import pytest
 
 from rotate_about_point.ui import problems
-from scenes import add, assert_at, collect, cube, select, tilted, world
+from scenes import add, assert_at, collect, cube, linked_object, select, tilted, world
 
 pytestmark = pytest.mark.usefixtures("panel")
 ops = bpy.ops.rotate_about_point
@@ -91,6 +91,15 @@ def test_the_last_problems_are_listed_and_can_be_selected():
     turned(free)
     with pytest.raises(RuntimeError, match="had no problems"):
         ops.select_problems()
+
+
+def test_a_linked_objects_problem_stays_listed_beside_a_local_namesake(tmp_path):
+    select(linked_object(tmp_path))
+    bpy.ops.object.rotate_about_point()
+    assert [p.reason for p in problems.unsolved(bpy.context)] == ["LINKED"]
+    add("Linked")
+    bpy.ops.object.rotate_about_point()
+    assert [p.name for p in problems.unsolved(bpy.context)] == ["Linked [library.blend]"]
 
 
 def test_a_picked_axis_is_named_only_if_it_is_one_of_the_worlds(panel):

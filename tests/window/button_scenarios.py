@@ -42,12 +42,12 @@ def introspected(layout):
         sys.setprofile(None)
 
 
-def buttons_of(owner, open_it, **arguments):
+def buttons_of(owner, open_it, part="draw", **arguments):
     """Open a panel, a menu or an operator's settings as a pop-up, and list what is in it."""
-    found, draw = [], owner.draw
+    found, draw, draw_part = [], owner.draw, getattr(owner, part)
 
     def draw_and_look(self, context):
-        draw(self, context)
+        draw_part(self, context)
         found[:] = flattened(introspected(self.layout))
 
     owner.draw = draw_and_look
@@ -93,6 +93,9 @@ def the_panel_has_every_option_and_the_buttons_of_the_manual():
                 setattr(panel(), mode, value)
             buttons += yield from in_panel(PANEL)
     assert declared().keys() - properties_in(buttons) == set()
+    main = getattr(bpy.types, PANEL)
+    header = yield from buttons_of(main, bpy.ops.wm.call_panel, "draw_header_preset", name=PANEL)
+    assert properties_in(header) == {"show_preview"}
 
     menu = yield from in_menu(MENUS["OBJECT"])
     titles = {getattr(bpy.types, name).bl_label for name in names}

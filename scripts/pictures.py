@@ -25,7 +25,8 @@ def publish(shots: Path, folder: Path) -> None:
             milliseconds, x, y = map(int, path.stem.split()[2:])
             # The virtual screen has no pointer of its own.
             ImageDraw.Draw(image).polygon([(x + a, y + b) for a, b in _POINTER], "white", "black")
-            frames.append(image.crop(_FILM_BOX).quantize(96, dither=Image.Dither.NONE))
+            # The default method spends its colours on the large greys, and tints the thin lines.
+            frames.append(image.crop(_FILM_BOX).quantize(method=Image.Quantize.FASTOCTREE))
             times.append(milliseconds)
         else:
             image.thumbnail((_WIDTH, _WIDTH), Image.Resampling.LANCZOS)

@@ -52,6 +52,7 @@ def test_the_center_of_a_scatter_is_that_of_all_its_instances(kind):
 
 def test_the_center_of_a_drawing_is_that_of_its_shown_strokes():
     obj = drawing()
+    obj.data.layers.new("Blank").frames.new(1)
     assert np.abs(center(obj) - middle(STROKE)).max() < 1e-5
     setattr(obj.data.layers["Lines"], *_moved_layer((0, 0, 7)))
     obj.rotation_euler.x = 1

@@ -56,7 +56,10 @@ def pointers(part: Struct) -> Iterator[tuple[str, Object | Collection]]:
 
 
 def set_pointer(part: Struct, name: str, target: Object) -> None:
-    """Set one of `pointers`, and put back the settings that Blender resets with it."""
+    """Set one of `pointers`, and put back the settings that Blender resets with it.
+
+    One whose settings cannot be put back, as a Grease Pencil layer's parent, is left as it is.
+    """
     if name.startswith("["):
         part[name[1:-1]] = target
     elif isinstance(part, NodesModifier):
@@ -65,6 +68,8 @@ def set_pointer(part: Struct, name: str, target: Object) -> None:
         related = ["subtarget", "matrix_inverse", "inverse_matrix"]
         related += ("parent_type", "matrix_parent_inverse") if name == "parent" else ()
         values = {key: getattr(part, key) for key in related if hasattr(part, key)}
+        if any(map(part.is_property_readonly, values)):
+            return
         values = {key: v.copy() if hasattr(v, "copy") else v for key, v in values.items()}
         setattr(part, name, target)
         for key, value in values.items():

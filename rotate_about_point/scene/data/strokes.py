@@ -30,8 +30,9 @@ def runs(data: Any, world: Matrix) -> Iterator[tuple[Floats, Ints]]:
 
 def ends_of(offsets: Any) -> Ints:
     """For each stroke or hair, the number of the point after its last."""
-    values = np.empty(len(offsets), np.int32)
-    offsets.foreach_get("value", values)
+    values = np.zeros(len(offsets), np.int32)
+    if len(values) > 1:  # Without any strokes, Blender claims an offset that it cannot read.
+        offsets.foreach_get("value", values)
     return values[1:].astype(np.intp)
 
 

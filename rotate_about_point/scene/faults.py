@@ -165,7 +165,7 @@ def library_turned(name: str) -> Fault:
     return Fault(
         "DRIVEN",
         f'This job also turns the library "{name}", so its instances from there would move twice.',
-        "Leave that file out of the job",
+        "Turn only one of the two. If the library has turned already, it has a backup",
     )
 
 

@@ -12,7 +12,7 @@ from bpy.types import Object
 
 from . import notes
 from .copier import Copier, Twins
-from .data.dependencies import Dependencies
+from .data.dependencies import Dependencies, Use
 from .data.hinges import Parts, with_bones
 from .homes import Homes
 from .over_time import turn_over_time
@@ -69,7 +69,12 @@ def _shared_pointers(originals: list[Object], twins: Twins) -> Iterator[Note]:
     if len(originals) < 2:
         return
     dependencies, others = Dependencies(), set(originals)
+    copies = {twins[obj] for obj in originals}
     for obj in originals:
         needed = dict.fromkeys(dependencies.needed(twins[obj]))
-        if names := [other.name for other in needed if other in others and other != obj]:
+        helping = (x for x in dependencies.drawing(obj).links if x.use is Use.HELPER)
+        joined = [x.collection for x in helping if x.collection and x.target in copies]
+        if joined:
+            yield Note(obj.name, notes.shared_collection(joined[0].name))
+        elif names := [other.name for other in needed if other in others and other != obj]:
             yield Note(obj.name, notes.still_points_at(names))

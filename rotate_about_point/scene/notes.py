@@ -19,9 +19,7 @@ CUTS_THE_CORNER = (
 UNHINGED = "No hinge could give it this motion, so its own channels or keys have turned instead."
 NO_HINGE = "It has no hinge."
 INSTANCER = "Its collection turned too, so it is placed to make its instances turn only once."
-WORLD_AXES = (
-    "Its shape changes, because a modifier or constraint uses the world's axes, which stay."
-)
+WORLD_AXES = "It looks different, because a modifier or constraint goes by the world's axes."
 GRAVITY = "Its simulation will come out differently, because gravity does not turn with it."
 PARTICLES = "Its particles can come out differently, because gravity and the world's axes stay."
 REPLAY = "It shows the old simulation until you play that again from its first frame."
@@ -93,7 +91,18 @@ def handlers_skipped(names: list[str]) -> str:
 
 def still_points_at(names: list[str]) -> str:
     """For a pointer that could not be given to a copy."""
-    return f"Its copies still use the original {quoted(names)}, through data that they share."
+    return (
+        f"Its copies still use the original {quoted(names)}, through data that they share. "
+        "With Linked off they get their own data, but not their own node groups."
+    )
+
+
+def shared_collection(name: str) -> str:
+    """For a collection of cutters, or the like."""
+    return (
+        f'It and its copies all use the collection "{name}", which the copied helpers have joined. '
+        "Where they overlap, each shapes the others, and the original too."
+    )
 
 
 def _advising(name: str, text: str, remedy: Remedy) -> Note:

@@ -29,7 +29,8 @@ from .hinges.hinging import Hinging
 from .members.base import Members
 from .members.bones import BoneMembers
 from .members.objects import ObjectMembers
-from .picture.check import Picture, Viewer
+from .picture.check import Picture
+from .picture.comparing import Viewer
 from .picture.instancers import GoalOf, cancelling
 from .report import Note, Report, TurnError
 from .request import Request, TryAgain
@@ -148,7 +149,7 @@ class Turning:
         found = [note for writer in self.writers for note in writer.finish()]
         if request.on_floor:
             found += check_floor(request, missed)
-        undrawn, seen = self.picture.judge(self.view, missed)
+        undrawn, seen = self.picture.judge(missed)
         for obj, fault in undrawn.items():
             if obj not in missed or missed[obj].reason == "DEGENERATE":
                 missed[obj] = fault

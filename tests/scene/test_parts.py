@@ -19,6 +19,7 @@ from scenes import (
     constrain,
     cube,
     instance,
+    key,
     modify,
     motion,
     notes,
@@ -120,6 +121,53 @@ def test_a_camera_on_a_turntable_may_aim_at_what_stands_on_the_axis(gradual):
     table = aiming(add("Subject", (0, 0, 1)))
     report = api.animate([table], ABOUT_Z, 1, 5) if gradual else api.rotate([table], ABOUT_Z)
     assert report.notes == []
+
+
+def ik_switched_on_later():
+    arm = reaching(add("Helper", (3, 1, -2)))
+    key(arm.pose.bones["Tip"].constraints[0], "influence", {1: 0, 10: 1})
+    return arm
+
+
+def lattice_that_swells_later():
+    cage = add("Helper", data=bpy.data.lattices.new("Cage"))
+    cage.shape_key_add()
+    swelling = cage.shape_key_add()
+    swelling.data[0].co.x -= 2
+    key(swelling, "value", {1: 0, 10: 1})
+    return modify(add(data=cube()), "LATTICE", object=cage)
+
+
+def cut_in_renders_only():
+    return modify(
+        add(data=cube()), "BOOLEAN", object=add("Helper", data=cube()), show_viewport=False
+    )
+
+
+@pytest.mark.parametrize("keys", ["KEEP", "TURN"])
+@pytest.mark.parametrize(
+    "build", [ik_switched_on_later, lattice_that_swells_later, cut_in_renders_only]
+)
+def test_a_helper_is_named_though_the_viewport_shows_no_change_yet(build, keys, scene):
+    obj = build()
+    assert '"Helper"' in notes(api.rotate([obj], TILTED, keys=keys))[obj.name]
+    assert (scene.frame_current, len(bpy.data.scenes)) == (1, 1)
+
+
+def test_a_stone_that_slides_over_level_ground_raises_no_alarm():
+    bpy.ops.mesh.primitive_plane_add(size=50)
+    stone = modify(add(data=cube()), "SHRINKWRAP", target=bpy.context.object)
+    key(stone, "location", {1: (2, 0, 1), 10: (5, 1, 1)})
+    assert api.rotate([stone], ABOUT_Z, keys="TURN").notes == []
+
+
+@pytest.mark.parametrize("gradual", [False, True])
+def test_a_child_that_a_limit_holds_in_the_world_is_named(gradual):
+    top = carried(child := add("Child"))
+    limit = constrain(child, "LIMIT_ROTATION", use_limit_x=True, owner_space="LOCAL")
+    assert "Child" not in notes(turn([top], gradual))
+    limit.owner_space = "WORLD"
+    assert "world's axes" in notes(turn([top], gradual))["Child"]
 
 
 def test_an_assembly_leaves_what_its_top_aims_at_and_what_a_hinge_follows():
@@ -254,3 +302,17 @@ def test_hundreds_of_copies_of_a_hidden_cutter_are_hidden_and_nothing_else_is(se
     assert (len(hidden), bystander.select_get(), wall.select_get()) == (211, True, False)
     assert (seen[0], seen[-1], seen == sorted(seen), len(seen) > 4) == (0, 1, True, True)
     assert_at(world(bpy.data.objects["Cutter.210"]), motion(ABOUT_Z.scaled(210))(1) @ world(cutter))
+
+
+def test_a_collection_of_cutters_that_copies_join_is_named():
+    cutters = collect("Cutters", add("Cutter", data=cube()))
+    wall = modify(add(data=cube()), "BOOLEAN", operand_type="COLLECTION", collection=cutters)
+    assert "the original too" in notes(api.copy([wall], ABOUT_Z, 2, assembly=True))["Object"]
+
+
+def test_a_drawing_whose_layer_has_a_parent_is_copied_whole_or_named():
+    obj = drawn_on_a_parent(parent := add("Parent"))
+    parent.location.z = 3
+    report = api.copy([obj], ABOUT_Z, 1, assembly=True, linked=False)
+    follows_its_own = report.created[0].data.layers["Lines"].parent == report.created[1]
+    assert follows_its_own != ('original "Parent"' in notes(report).get("Drawing", ""))

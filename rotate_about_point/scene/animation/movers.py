@@ -33,20 +33,25 @@ _Node = tuple[ID, bool]
 class Movers:
     """Errs on the side of moving: whatever is not in `moving` is sure to be still."""
 
-    def __init__(self, items: Sequence[Item], scene: Scene, *, any_constraint: bool) -> None:
+    def __init__(
+        self, items: Sequence[Item], scene: Scene, *, any_constraint: bool, drawn: bool = False
+    ) -> None:
         """With `any_constraint`, also count objects whose place may change once something moves.
+        With `drawn`, what shapes an object counts, beside what places it.
 
         A rigid body among `items` is read without its simulation: only its start can be turned.
         """
         self._scene, self._any_constraint = scene, any_constraint
         self._starting = set(items) if scene.rigidbody_world else set()
         self.frames: list[float] = []  # Of all the keys, and of the scene for endless motion.
+        self.keys: list[float] = []  # Those of the keys and strips alone.
         self.steps: list[float] = []  # Those at which stepped keys jump.
         self.needs_scene: list[str] = []  # What only moves rightly in the user's own scene.
         self._sources: set[_Node] = set()
         self._dependencies = Dependencies()
         users: dict[_Node, list[_Node]] = defaultdict(list)
-        todo: list[_Node] = list(dict.fromkeys(map(_node_of, items)))
+        nodes = ((data, whole or drawn) for data, whole in map(_node_of, items))
+        todo: list[_Node] = list(dict.fromkeys(nodes))
         seen = set(todo)
         while todo:
             node = todo.pop()
@@ -56,6 +61,7 @@ class Movers:
                     seen.add(needed)
                     todo.append(needed)
 
+        self.frames += self.keys
         todo = list(self._sources)
         while todo:
             fresh = set(users.get(todo.pop(), ())) - self._sources
@@ -129,11 +135,11 @@ class Movers:
                 continue
             self._sources.add(node)
             if isinstance(holder, NlaStrip):
-                self.frames += (holder.frame_start, holder.frame_end)
+                self.keys += (holder.frame_start, holder.frame_end)
                 continue
             for curve in curves:
                 times, steps = key_times(curve)
-                self.frames += times
+                self.keys += times
                 self.steps += steps
                 if curve.modifiers or curve.extrapolation == "LINEAR":
                     self._note_endless(node)

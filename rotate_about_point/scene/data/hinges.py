@@ -68,7 +68,8 @@ def target_of(constraint: Constraint) -> Object | None:
 
 def own_pointers(constraint: Constraint) -> Sequence[Object | None]:
     """The objects that a constraint points at for a hinge's sake, and not for the artist's."""
-    if side_of(constraint) or constraint.name.startswith((FOLLOW, SPACE)):
+    is_gate = present(constraint.id_data).name.startswith(TRAVEL)
+    if is_gate or side_of(constraint) or constraint.name.startswith((FOLLOW, SPACE)):
         return [target_of(constraint), constraint.space_object]
     return spaces_of(constraint)
 

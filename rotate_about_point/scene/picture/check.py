@@ -2,33 +2,28 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Collection, Iterator
-from contextlib import AbstractContextManager
-from operator import attrgetter
+from collections.abc import Collection, Iterator
 from typing import NamedTuple, cast
 
 import bpy
 import numpy as np
-from bpy.types import Depsgraph, Object
+from bpy.types import Object
 
-from ...maths.arrays import Floats
-from ...maths.matrices import invert, largest
+from ...maths.matrices import largest
 from ...maths.precision import FLOAT32_ROUNDING
 from .. import faults, notes
 from ..data.access import Item, animation_of, present
 from ..data.dependencies import Dependencies, Use
 from ..data.evaluation import Evaluation
+from ..data.hinges import own_pointers
 from ..data.parents import children_of, descendants_of
 from ..data.simulations import has_cache
 from ..faults import Fault
 from ..report import Note
 from ..request import Request
-from . import drawn
+from .comparing import Aspect, Comparison, Viewer
 from .instancers import sources_of
 from .simulated import is_baked, notes_on_simulations
-
-# Gives a graph with some objects in it, on a frame where the turn is complete.
-Viewer = Callable[[list[Object]], AbstractContextManager[Depsgraph]]
 
 
 class _Inputs(NamedTuple):
@@ -39,6 +34,7 @@ class _Inputs(NamedTuple):
     holders: list[Object]  # Those that constrain it, if it is only carried along.
     sources: list[Object]
     reads_world: bool
+    is_held: bool  # Whether it is only carried along, and has constraints.
 
 
 class Picture:
@@ -52,7 +48,8 @@ class Picture:
         self.request = request
         self.sources: dict[Item, Item] = {}
         self._inputs: dict[Object, _Inputs] = {}
-        self._before: dict[Object, Floats] = {}
+        self._evaluation = evaluation
+        self._same: dict[Aspect, bool] = {}  # Of what has been measured.
         self._movers: dict[Object, Item | None] = {}
         self._alike: dict[tuple[int, int], bool] = {}
         self._other_scenes = [scene for scene in bpy.data.scenes if scene != self._scene]
@@ -62,29 +59,31 @@ class Picture:
 
     def remember(self, view: Viewer, unmeasured: Collection[Item] = ()) -> None:
         """Call before anything moves."""
-        doubtful = []
+        shaped, over_time, carriers = [], [], {}
         for obj, inputs in self._inputs.items():
-            stayed = self._left_behind(obj, [*inputs.helpers, *inputs.holders], ())
-            may_change = inputs.reads_world or stayed or self._twice(obj, ())
-            if may_change and obj not in unmeasured and _can_measure(obj):
-                doubtful.append(obj)
-        self._before = self._shapes(view, doubtful)
+            stayed = self._left_behind(obj, inputs.helpers, ()) or self._twice(obj, ())
+            if (stayed or inputs.reads_world) and obj not in unmeasured and _can_measure(obj):
+                shaped.append(obj)
+            if inputs.is_held:
+                carriers[obj] = cast(Object, self._mover(obj))
+            if stayed or self._left_behind(obj, inputs.holders, ()):
+                over_time.append(obj)
+        self._comparison = Comparison(view, self._evaluation, shaped, carriers, over_time)
 
-    def judge(
-        self, view: Viewer, missed: Collection[object]
-    ) -> tuple[dict[Object, Fault], list[Note]]:
+    def judge(self, missed: Collection[object]) -> tuple[dict[Object, Fault], list[Note]]:
         """The problems and notes of the objects, once all but those that `missed` have turned."""
-        same = self._unchanged(view)
+        rounding = 4 * FLOAT32_ROUNDING * float(largest(self.request.goal.pivots, 3))
+        self._same = self._comparison.outcomes(rounding)
         problems: dict[Object, Fault] = {}
         found: list[Note] = []
         for obj in self._inputs:
-            fault = self._fault(obj, missed, is_same=obj in same)
+            fault = self._fault(obj, missed)
             if fault and obj in self.request.rows:
                 problems[obj] = fault
             elif fault:  # It was not asked for, so it must not stop a strict call.
                 found.append(Note(obj.name, fault.problem(obj.name).message))
             elif self._row(obj, missed) is not None:
-                found += self._notes(obj, missed, is_same=obj in same)
+                found += self._notes(obj, missed)
         failed = {*missed, *problems}
         unbaked = (obj for obj in self._inputs if not is_baked(obj))
         found += notes_on_simulations(
@@ -99,7 +98,7 @@ class Picture:
         chosen = dependencies.with_inputs(
             objects + carried if carried else objects, evaluation.order
         )
-        constrained = dict.fromkeys(filter(attrgetter("constraints"), carried))
+        constrained = dict.fromkeys(filter(_has_own_constraints, carried))
         for obj in dict.fromkeys([*chosen, *constrained]):
             if self._row(obj) is None:
                 continue
@@ -111,6 +110,7 @@ class Picture:
                 holders=[link.target for link in placing if link.use is Use.CONSTRAINT],
                 sources=drawing.targets(Use.SOURCE),
                 reads_world=drawing.reads_world,
+                is_held=obj in constrained,
             )
 
     def _place_instancers(self) -> None:
@@ -126,52 +126,33 @@ class Picture:
         self.request = request.with_children(children, 1)
         self._movers.clear()
 
-    def _fault(self, obj: Object, missed: Collection[object], *, is_same: bool) -> Fault | None:
+    def _fault(self, obj: Object, missed: Collection[object]) -> Fault | None:
         sources = self._inputs[obj].sources
-        twice = [] if is_same else self._twice(obj, missed)
+        twice = [] if self._same.get((obj, "shape")) else self._twice(obj, missed)
         if obj in self.sources and (obj in missed or any(source in missed for source in sources)):
             twice = [source for source in sources if source not in missed]
         if twice:
             return faults.source_turned([source.name for source in twice])
         return faults.BAKED if self._row(obj, missed) is not None and is_baked(obj) else None
 
-    def _notes(self, obj: Object, missed: Collection[object], *, is_same: bool) -> Iterator[Note]:
+    def _notes(self, obj: Object, missed: Collection[object]) -> Iterator[Note]:
         inputs = self._inputs[obj]
         if obj in self.sources:
             yield Note(obj.name, notes.INSTANCER)
-        is_explained = False
-        for change, others in (("shape", inputs.helpers), ("place", inputs.holders)):
+        assembly = self.request.assembly
+        shape: Aspect = obj, "shape"
+        place: Aspect = obj, "place"
+        for aspect, others in ((shape, inputs.helpers), (place, inputs.holders)):
             stayed = self._left_behind(obj, others, missed)
-            # One that is animated may make a difference on other frames.
-            if names := [other.name for other in stayed if not is_same or animation_of(other)]:
-                yield notes.helpers_stayed(obj.name, change, names, assembly=self.request.assembly)
-                is_explained = True
+            if self._same.get(aspect):  # One that is animated may matter on yet other frames.
+                stayed = list(filter(animation_of, stayed))
+            if stayed:
+                names = [other.name for other in stayed]
+                yield notes.helpers_stayed(obj.name, aspect[1], names, assembly=assembly)
+            elif self._same.get(aspect) is False:
+                yield Note(obj.name, notes.WORLD_AXES)
         if names := [other.name for other in self._left_behind(obj, inputs.projectors, missed)]:
-            yield notes.helpers_stayed(obj.name, "material", names, assembly=self.request.assembly)
-        if obj in self._before and not (is_same or is_explained):
-            yield Note(obj.name, notes.WORLD_AXES)
-
-    def _shapes(self, view: Viewer, objects: list[Object]) -> dict[Object, Floats]:
-        """Of a child with constraints, its place on what carries it counts too."""
-        if not objects:
-            return {}
-        held = {o: cast(Object, self._mover(o)) for o in objects if self._inputs[o].holders}
-        with view([*objects, *held.values()]) as graph:
-            found = drawn.shapes(graph, objects)
-            for obj in held.keys() & found.keys():
-                own, above = (
-                    np.array([o.evaluated_get(graph).matrix_world], np.float64)
-                    for o in (obj, held[obj])
-                )
-                found[obj] = np.concatenate([found[obj], drawn.corners(invert(above)[0] @ own)])
-        return found
-
-    def _unchanged(self, view: Viewer) -> set[Object]:
-        after = self._shapes(view, list(self._before))
-        if not after:
-            return set()
-        rounding = 4 * FLOAT32_ROUNDING * float(largest(self.request.goal.pivots, 3))
-        return {obj for obj in after if drawn.same_shape(self._before[obj], after[obj], rounding)}
+            yield notes.helpers_stayed(obj.name, "material", names, assembly=assembly)
 
     def _mover(self, obj: Object) -> Item | None:
         """The object itself or its nearest ancestor in the request."""
@@ -225,6 +206,13 @@ class Picture:
                 yield Note(obj.name, notes.in_other_scenes(names))
 
 
+def _has_own_constraints(obj: Object) -> bool:
+    """A hinge's do not count, since those go along by their own rules."""
+    return not all(map(own_pointers, obj.constraints))
+
+
 def _can_measure(obj: Object) -> bool:
-    """Blender 4.2 shows a drawing's layers as they were until something else changes it."""
-    return not (has_cache(obj) or str(obj.type) == "GPENCIL")
+    if str(obj.type) == "GPENCIL":  # Blender 4.2 leaves its layers until something else changes.
+        return False
+    is_for_renders = any(m.show_render and not m.show_viewport for m in obj.modifiers)
+    return not (is_for_renders or has_cache(obj))

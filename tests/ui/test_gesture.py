@@ -64,7 +64,7 @@ def test_snapping_follows_the_scene(hand, scene, settings, ctrl, expected):
         *[("22,5", 22.5), ("360/8", 45), ("3-0", -30), ("-3-0", 30), ("-", 0), ("045", 45)],
         *[("45<", 4), ("4a 5", 45), ("/4", 0.25), ("45*2", 90), ("*45*2", 90), ("=90-15", 75)],
         *[("=(1+2)**2", 9), ("=pi/2", math.pi / 2), ("=1r", math.degrees(1)), ("=2d+1", 3)],
-        *[("=degrees(atan2(1,1))", 45), ("=9-<<9-", -9)],
+        *[("=degrees(atan2(1,1))", 45), ("=max(abs(-20),floor(exp(2)))", 20), ("=9-<<9-", -9)],
     ],
 )
 def test_typing_gives_degrees(keys, expected):

@@ -26,7 +26,10 @@ _OPERATORS: dict[type, Callable[..., Any]] = {
     ast.UAdd: operator.pos,
 }
 _CONSTANTS = {"pi": math.pi, "tau": math.tau, "e": math.e}
-_FUNCTIONS = ("sqrt", "sin", "cos", "tan", "asin", "acos", "atan", "atan2", "degrees", "radians")
+_FUNCTIONS: dict[str, Callable[..., Any]] = {
+    **{name: value for name, value in vars(math).items() if name[0] != "_" and callable(value)},
+    **{"abs": abs, "int": int, "max": max, "min": min, "round": round},
+}
 _DEGREES = re.compile(r"(?<=[\d.) ])(°|degrees?|deg|d)(?![\w(])")
 _RADIANS = re.compile(r"(?<=[\d.) ])(radians?|rad|r)(?![\w(])")
 
@@ -107,5 +110,5 @@ def _value(node: ast.expr) -> float:
         case ast.BinOp(left=left, op=sign, right=right) if type(sign) in _OPERATORS:
             return float(_OPERATORS[type(sign)](_value(left), _value(right)))
         case ast.Call(func=ast.Name(id=name), args=arguments) if name in _FUNCTIONS:
-            return float(getattr(math, name)(*map(_value, arguments)))
+            return float(_FUNCTIONS[name](*map(_value, arguments)))
     raise ValueError("It is not arithmetic")

@@ -81,6 +81,7 @@ def test_blenders_own_tools_accept_the_zip_and_would_write_the_same_index(extens
     shutil.copy(extension_zip, tmp_path)
     call(*tool, "server-generate", "--repo-dir", tmp_path, cwd=tmp_path)
     theirs = json.loads((tmp_path / "index.json").read_text())
+    theirs.pop("assetlib_auth_method", None)  # Since 5.3, and only for asset libraries.
     assert json.loads(extension_zip.with_name("index.json").read_text()) == theirs
 
 

@@ -19,7 +19,6 @@ CUTS_THE_CORNER = (
 UNHINGED = "No hinge could give it this motion, so its own channels or keys have turned instead."
 NO_HINGE = "It has no hinge."
 INSTANCER = "Its collection turned too, so it is placed to make its instances turn only once."
-WORLD_AXES = "It looks different, because a modifier or constraint goes by the world's axes."
 GRAVITY = "Its simulation will come out differently, because gravity does not turn with it."
 PARTICLES = "Its particles can come out differently, because gravity and the world's axes stay."
 REPLAY = "It shows the old simulation until you play that again from its first frame."
@@ -42,6 +41,11 @@ def helpers_stayed(name: str, change: str, helpers: list[str], *, assembly: bool
     """For a mirror plane, lattice, rig or cutter, in a call with or without `assembly`."""
     text = f"Its {change} changes, because {quoted(helpers)} did not turn with it."
     return Note(name, text) if assembly else _advising(name, f"{text} To take all", ASSEMBLY)
+
+
+def world_axes(change: str) -> str:
+    """For a shape or a child's place that changes, though no helper has stayed."""
+    return f"Its {change} changes, because a modifier or constraint uses the world's axes."
 
 
 def helpers_hinged(names: list[str]) -> str:

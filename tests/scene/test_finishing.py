@@ -27,6 +27,7 @@ from scenes import (
     motion,
     reasons,
     rig,
+    rotate_exactly,
     select,
     tilted,
     wander,
@@ -142,6 +143,13 @@ def test_an_applied_turn_leaves_rotation_and_scale_alone(build, tmp_path, scene)
     assert [(channels(obj, TURNING)[1], obj.data) for obj in scene.objects] == held
     assert build is not sliding or key_times(objects[0]) == {1, 20}
     assert_drawn(before, motion(TILTED), tmp_path)
+
+
+def test_with_orientations_kept_there_is_nothing_to_apply():
+    obj = tilted(data=cube())
+    corners, wanted = [v.co[:] for v in obj.data.vertices], channels(obj, TURNING)
+    rotate_exactly([obj], apply=True, keep_orientation=True)
+    assert ([v.co[:] for v in obj.data.vertices], channels(obj, TURNING)) == (corners, wanted)
 
 
 def test_a_cutter_is_applied_with_its_wall():

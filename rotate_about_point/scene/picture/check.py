@@ -150,7 +150,7 @@ class Picture:
                 names = [other.name for other in stayed]
                 yield notes.helpers_stayed(obj.name, aspect[1], names, assembly=assembly)
             elif self._same.get(aspect) is False:
-                yield Note(obj.name, notes.WORLD_AXES)
+                yield Note(obj.name, notes.world_axes(aspect[1]))
         if names := [other.name for other in self._left_behind(obj, inputs.projectors, missed)]:
             yield notes.helpers_stayed(obj.name, "material", names, assembly=assembly)
 

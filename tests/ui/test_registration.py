@@ -66,7 +66,7 @@ def test_enabling_and_disabling_leaves_nothing_behind(scene):
 
 
 RELOAD = """
-import bpy, addon_utils
+import os, bpy, addon_utils
 
 def entries():
     ends = "", "_object", "_armature"
@@ -79,6 +79,7 @@ before = entries()
 bpy.utils.load_scripts(reload_scripts=True)
 print("Entries:", before, entries(), bpy.ops.object.rotate_about_point(), flush=True)
 addon_utils.disable("rotate_about_point")
+os._exit(0)  # After a reload, Blender 4's package hangs as it exits, with no add-on too.
 """
 
 

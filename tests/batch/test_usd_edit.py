@@ -85,6 +85,14 @@ def test_every_prim_turns_in_every_variant_and_a_second_turn_adds_no_op(body):
     assert Path("c.usda").read_text().count("turn") == Path("b.usda").read_text().count("turn")
 
 
+def test_the_variants_inside_an_instance_are_not_its_to_choose():
+    parts = prim("Xform", "Parts", varied("Xform", "", prim("Cube", "B", RESET)))
+    write("a.usda", parts + prim("Xform", "C", "", "instanceable = true\nreferences = </Parts>"))
+    result = convert("a.usda", "b.usda", FLAGS)
+    assert (result.error, "Blender" in str(result.notes)) == (None, False)
+    assert_turned("a.usda", "b.usda")
+
+
 def test_the_flags_are_in_blenders_axes_and_metres():
     write("a.usda", prim("Cube", "A", SHIFT), header="")  # Y is up, in centimetres.
     convert("a.usda", "b.usda", FLAGS)

@@ -1,6 +1,5 @@
 """What artists really select. The ratio is our time over the peer's: lower is better."""
 
-from collections.abc import Callable
 from functools import partial
 
 import bpy
@@ -24,12 +23,8 @@ def _row(work: str, peer: str, seconds: list[float]) -> dict[str, str]:
         "Work": work,
         "Ours": duration(ours),
         "Peer": f"{peer}: {duration(theirs)}",
-        "Ratio": f"{ours / theirs:.1f}",
+        "Ratio": f"{ours / theirs:.3g}",
     }
-
-
-def _in_two_scenes(way: Callable[[int], object], build: Way, *sizes: int) -> list[float]:
-    return [race(partial(way, size), rounds=3, prepare=build)[0] for size in sizes]
 
 
 def _one_way(way: Way, *builders: Way, rounds: int = 3) -> list[float]:
@@ -90,7 +85,10 @@ def _copies() -> Rows:
         operators.object.copy_about_point(angle=0.001, count=count, assembly=True)
         view_layer().update()
 
-    seconds = _in_two_scenes(ring, scenes.wall, 5_000, 500)
+    seconds = [
+        race(partial(ring, count), rounds=rounds, prepare=scenes.wall)[0]
+        for count, rounds in ((5_000, 1), (500, 3))
+    ]
     yield _row("5,000 copies of a wall with a hidden cutter", "500", seconds)
 
 

@@ -267,3 +267,13 @@ def test_an_object_of_another_scene_follows_that_scenes_frame(scene):
     assert api.rotate([obj], TILTED).problems == []
     other.frame_set(8)
     assert_at(obj.matrix_world, expected)
+
+
+def test_a_hidden_object_that_is_in_this_scene_too_follows_this_scenes_frame(scene):
+    obj, other = tilted(parent=wander(add("Parent"))), bpy.data.scenes.new("Another")
+    other.collection.objects.link(obj)
+    other.frame_current = 8
+    expected = oracle.target(TILTED, play([obj], [1])[0, 0])
+    obj.hide_set(True)
+    assert api.rotate([obj], TILTED).problems == []
+    assert_at(play([obj], [1]), expected)

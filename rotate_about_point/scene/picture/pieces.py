@@ -17,7 +17,7 @@ from ...maths.matrices import matvec
 from ..data import meshes, strokes
 from ..data.access import present
 
-_CONVERTED = ("CURVE", "SURFACE", "FONT", "META")
+CONVERTED = ("CURVE", "SURFACE", "FONT", "META")  # Blender draws their meshes as instances.
 _IN_BULK = hasattr(Object, "evaluated_geometry")
 _NO_POINTS = np.zeros((0, 3))
 
@@ -56,7 +56,7 @@ def _own_points(evaluated: Object) -> Floats:
     """(points, 3) in its own space, without instances."""
     if evaluated.type in ("GPENCIL", "GREASEPENCIL"):
         return strokes.positions(evaluated.data, evaluated.matrix_world)
-    if evaluated.type in _CONVERTED:
+    if evaluated.type in CONVERTED:
         try:
             return meshes.positions(evaluated.to_mesh())
         finally:

@@ -12,11 +12,11 @@ from numpy.typing import NDArray
 
 from ...maths.arrays import Floats, Ints
 from ...scene.data.access import present
+from ...scene.picture.pieces import CONVERTED
 from .. import memory
 from . import lines
 from .sources import Source, box_of, with_room
 
-_CONVERTED = ("CURVE", "SURFACE", "FONT", "META")  # Blender draws their meshes as instances.
 _INSTANCING = ("NODES", "PARTICLE_SYSTEM")
 
 
@@ -101,7 +101,7 @@ class _Reading:
 
 
 def _may_instance(obj: Object) -> bool:
-    if obj.is_instancer or obj.type in _CONVERTED:
+    if obj.is_instancer or obj.type in CONVERTED:
         return True
     return any(modifier.type in _INSTANCING for modifier in obj.modifiers)
 
